@@ -1,0 +1,3 @@
+from dedkit.cli.app import main
+
+main()

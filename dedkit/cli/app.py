@@ -1,0 +1,50 @@
+"""The `dedkit` command. Command modules import their solvers lazily, so help is instant."""
+
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from dedkit import __version__
+from dedkit.cli import check, compare, convert, export, listing, pareto, solve
+from dedkit.cli.terminal import notify
+from dedmodel.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command("solve")(solve.command)
+app.command("check")(check.command)
+app.command("compare")(compare.command)
+app.command("pareto")(pareto.command)
+app.command("export")(export.command)
+app.command("convert")(convert.command)
+app.command("list")(listing.command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"dedkit {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Print the version."),
+    ] = False,
+) -> None:
+    """Economic dispatch with valve points: audited schedules and proven bounds.
+
+    Exit status: 0 for a feasible schedule, 1 for none or a failed check, 2 for bad input.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
+        try:
+            app(arguments, prog_name="dedkit")
+        except InputError as error:
+            notify(f"error: {error}")
+            sys.exit(2)

@@ -1,0 +1,1 @@
+"""What a dispatch problem is, and what mathematics proves about it."""

@@ -1,0 +1,1 @@
+"""Proofs: lower bounds on the objective, and why no schedule exists."""

@@ -1,0 +1,162 @@
+"""The one cost form that every solver sees: a unit is a list of pieces.
+
+Fuels, piecewise-linear curves, zones (gaps between pieces) and emission all reduce to it.
+Pieces may touch or overlap; the cheapest that covers an output counts.
+"""
+
+import math
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dedmodel.data.objective import Objective
+from dedmodel.data.unit import Emission, Fuel, Unit
+
+EDGE = 1e-9  # MW by which rounding may carry an output past the end of its piece
+
+
+class Piece(NamedTuple):
+    """On ``low <= P <= high``, the objective per period is
+
+    ``c0 + c1 P + c2 P^2 + amp |sin(freq (P - origin))| + exp_amp exp(exp_rate P)``,
+
+    where `amp`, `freq` and `exp_amp` are never negative.
+    """
+
+    low: float
+    high: float
+    c0: float = 0.0
+    c1: float = 0.0
+    c2: float = 0.0
+    amp: float = 0.0
+    freq: float = 0.0
+    origin: float = 0.0
+    exp_amp: float = 0.0
+    exp_rate: float = 0.0
+
+    def value(self, output: Any) -> Any:
+        return self.smooth_value(output) + self.valve_value(output)
+
+    def smooth_value(self, output: Any) -> Any:
+        quadratic = self.c0 + (self.c1 + self.c2 * output) * output
+        if not self.exp_amp:
+            return quadratic
+        return quadratic + self.exp_amp * np.exp(self.exp_rate * output)
+
+    def smooth_slope(self, output: Any) -> Any:
+        growth = self.exp_amp * self.exp_rate * np.exp(self.exp_rate * output)
+        return self.c1 + 2 * self.c2 * output + growth
+
+    def valve_value(self, output: Any) -> Any:
+        return self.amp * np.abs(np.sin(self.freq * (output - self.origin))) if self.amp else 0.0
+
+    def greatest_curvature(self) -> float:
+        """An upper bound on the second derivative between valve points."""
+        exponent = max(self.exp_rate * self.low, self.exp_rate * self.high)
+        return 2 * self.c2 + self.exp_amp * self.exp_rate**2 * math.exp(exponent)
+
+    def knots(self) -> np.ndarray:
+        """Both ends and the valve points between them, rising. The piece is smooth in between."""
+        if not self.amp:
+            return np.array([self.low, self.high])
+        step = math.pi / self.freq
+        first, last = (math.floor((end - self.origin) / step) for end in (self.low, self.high))
+        points = self.origin + step * np.arange(first, last + 1)
+        inside = points[(points > self.low + EDGE) & (points < self.high - EDGE)]
+        return np.concatenate([[self.low], inside, [self.high]])
+
+
+Curve = tuple[Piece, ...]
+
+
+def curve_of(unit: Unit, objective: Objective, hours: float) -> Curve:
+    """The unit's share of the objective over one period, on its allowed outputs only."""
+    segments = _cost_segments(unit) if objective.cost_weight else [Piece(unit.p_min, unit.p_max)]
+    weights = objective.cost_weight * hours, objective.emission_weight * hours
+    blended = [_blend(segment, unit.emission, *weights) for segment in segments]
+    pieces = (piece for band in _allowed_bands(unit) for piece in clip(tuple(blended), *band))
+    return tuple(sorted(pieces))
+
+
+def clip(curve: Curve, low: float, high: float) -> Curve:
+    """The part of a curve that lies between two outputs."""
+    return tuple(
+        piece._replace(low=max(piece.low, low), high=min(piece.high, high))
+        for piece in curve
+        if max(piece.low, low) <= min(piece.high, high)
+    )
+
+
+def bands(curve: Curve) -> list[tuple[float, float]]:
+    """The disjoint output intervals that a curve covers, rising."""
+    merged: list[tuple[float, float]] = []
+    for piece in sorted(curve):
+        if merged and piece.low <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(merged[-1][1], piece.high)
+        else:
+            merged.append((piece.low, piece.high))
+    return merged
+
+
+def evaluate(curve: Curve, outputs: np.ndarray) -> np.ndarray:
+    """The curve at each output. Off the curve, the nearest piece is extended."""
+    if len(curve) == 1:
+        return curve[0].value(outputs)
+    distance = np.array([np.maximum(p.low - outputs, outputs - p.high).clip(EDGE) for p in curve])
+    values = np.array([piece.value(outputs) for piece in curve])
+    return np.where(distance <= distance.min(axis=0), values, np.inf).min(axis=0)
+
+
+def is_convex(curve: Curve) -> bool:
+    """Whether the pieces join, end to end, into one convex function."""
+    if any(piece.low < piece.high and (piece.amp or piece.c2 < 0) for piece in curve):
+        return False
+    return all(
+        left.high == right.low
+        and math.isclose(left.value(left.high), right.value(right.low), rel_tol=1e-11)
+        and left.smooth_slope(left.high) - right.smooth_slope(right.low) <= 1e-11 * abs(left.c1)
+        for left, right in pairwise(curve)
+    )
+
+
+def _cost_segments(unit: Unit) -> list[Piece]:
+    if len(unit.cost_curve) == 1:
+        return [Piece(unit.p_min, unit.p_max, c0=unit.cost_curve[0][1])]
+    if unit.cost_curve:
+        return [_line(*left, *right) for left, right in pairwise(unit.cost_curve)]
+    return [_formula(segment) for segment in unit.fuels or (unit,)]
+
+
+def _line(low: float, low_cost: float, high: float, high_cost: float) -> Piece:
+    slope = (high_cost - low_cost) / (high - low)
+    return Piece(low, high, c0=low_cost - slope * low, c1=slope)
+
+
+def _formula(segment: Fuel | Unit) -> Piece:
+    piece = Piece(segment.p_min, segment.p_max, segment.c0, segment.c1, segment.c2)
+    if not (segment.valve_amp and segment.valve_freq):
+        return piece
+    origin = segment.p_min if segment.valve_origin is None else segment.valve_origin
+    return piece._replace(amp=abs(segment.valve_amp), freq=abs(segment.valve_freq), origin=origin)
+
+
+def _blend(cost: Piece, emission: Emission | None, on_cost: float, on_emission: float) -> Piece:
+    emission = emission if emission and on_emission else Emission()
+    return cost._replace(
+        c0=on_cost * cost.c0 + on_emission * emission.e0,
+        c1=on_cost * cost.c1 + on_emission * emission.e1,
+        c2=on_cost * cost.c2 + on_emission * emission.e2,
+        amp=on_cost * cost.amp,
+        exp_amp=on_emission * emission.exp_amp,
+        exp_rate=emission.exp_rate,
+    )
+
+
+def _allowed_bands(unit: Unit) -> list[tuple[float, float]]:
+    allowed, start = [], unit.p_min
+    for low, high in sorted(unit.zones):
+        if start <= low:
+            allowed.append((start, min(low, unit.p_max)))
+        start = max(start, high)
+    return [(low, high) for low, high in [*allowed, (start, unit.p_max)] if low <= high]

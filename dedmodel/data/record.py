@@ -1,0 +1,96 @@
+"""The base of every input record: immutable, validated, with errors in the user's terms."""
+
+import reprlib
+from collections.abc import Mapping
+from numbers import Real
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic_core import ErrorDetails
+
+from dedmodel.data.limits import MAGNITUDE
+from dedmodel.errors import InputError, unknown
+
+_ITEM_NAMES = {
+    "units": "unit",
+    "fuels": "fuel segment",
+    "groups": "group",
+    "renewables": "renewable",
+    "zones": "zone",
+    "cost_curve": "cost_curve point",
+    "demand": "demand, period",
+    "reserve": "reserve, period",
+    "forecast": "forecast, period",
+    "B": "B, row",
+}
+_PLAIN_WORDS = {
+    "missing": "is missing",
+    "too_short": "has too few entries",
+    "too_long": "has too many entries",
+    "tuple_type": "should be a list",
+    "model_type": "should be an object with named fields",
+}
+_ERRORS_SHOWN = 5
+
+
+def _as_series(value: Any) -> Any:
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return [value] if isinstance(value, Real) else value
+
+
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-MAGNITUDE, le=MAGNITUDE)]
+NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=MAGNITUDE)]
+Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=MAGNITUDE)]
+Series = Annotated[tuple[Number, ...], BeforeValidator(_as_series)]
+NonNegativeSeries = Annotated[tuple[NonNegative, ...], BeforeValidator(_as_series)]
+
+
+class Record(BaseModel):
+    """An immutable group of fields that raises `InputError` when one is wrong."""
+
+    model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, defer_build=True)
+
+    def __init__(self, /, **fields: Any) -> None:
+        for key in fields:
+            if key not in type(self).model_fields:
+                raise unknown("key", key, type(self).model_fields)
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            faults = [_describe(fault, fields) for fault in error.errors()[:_ERRORS_SHOWN]]
+            raise InputError("; ".join(faults)) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return type(self)(**{**dict(self), **changes})
+
+
+def require_ordered(p_min: float, p_max: float) -> None:
+    if p_min > p_max:
+        raise InputError(f"p_min ({p_min:g}) is above p_max ({p_max:g})")
+
+
+def _describe(fault: ErrorDetails, fields: Mapping[str, Any]) -> str:
+    place = _place(fault["loc"], fields)
+    if fault["type"] == "value_error":
+        message = str(fault["ctx"]["error"])
+        return f"{place}: {message}" if place else message
+    complaint = _PLAIN_WORDS.get(fault["type"], fault["msg"].removeprefix("Input "))
+    if fault["type"] == "missing":
+        return f"{place} {complaint}"
+    value = fault["input"]
+    if isinstance(value, float) and value != value:
+        complaint = "should be a finite number"
+    return f"{place} {complaint} (got {reprlib.repr(value)})"
+
+
+def _place(location: tuple[int | str, ...], fields: Mapping[str, Any]) -> str:
+    """Turn ("units", 2) into "unit 'G3'", or "unit 3" if it has no name."""
+    if len(location) < 2 or not isinstance(location[1], int):
+        return ", ".join(map(str, location))
+    key, index = str(location[0]), location[1]
+    item = fields[key][index] if isinstance(fields[key], list | tuple) else None
+    name = item.get("name") if isinstance(item, Mapping) else None
+    label = reprlib.repr(name) if name else index + 1
+    deeper = [f"entry {step + 1}" if isinstance(step, int) else step for step in location[2:]]
+    return ", ".join([f"{_ITEM_NAMES.get(key, f'{key}, entry')} {label}", *deeper])

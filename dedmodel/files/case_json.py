@@ -1,0 +1,29 @@
+"""The JSON case format."""
+
+from pathlib import Path
+from typing import Any
+
+from dedmodel.data.problem import Problem
+from dedmodel.errors import located
+from dedmodel.files.atomic import PathLike, write_text
+from dedmodel.files.documents import dump_document, read_document, without_version
+
+FORMAT_VERSION = 1
+
+
+def case_from_document(document: dict[str, Any]) -> Problem:
+    return Problem(**without_version(document, FORMAT_VERSION))
+
+
+def case_to_document(problem: Problem) -> dict[str, Any]:
+    fields = problem.model_dump(mode="json", exclude_defaults=True)
+    return {"format_version": FORMAT_VERSION, **fields}
+
+
+def read_case(path: Path) -> Problem:
+    with located(path):
+        return case_from_document(read_document(path))
+
+
+def write_case(problem: Problem, path: PathLike) -> None:
+    write_text(path, dump_document(case_to_document(problem)))

@@ -1,0 +1,53 @@
+"""Versioned JSON documents: what cases, results and studies have in common."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from dedmodel.errors import InputError
+from dedmodel.files.text import read_text
+
+
+def read_document(path: Path) -> dict[str, Any]:
+    """The JSON object in a file. Errors do not name the file: callers do, with `located`."""
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
+    if not isinstance(document, dict):
+        raise InputError("must hold one JSON object")
+    return document
+
+
+def without_version(document: dict[str, Any], newest: int) -> dict[str, Any]:
+    """The document's fields, once its `format_version` is known to be readable."""
+    version = document.get("format_version", 1)
+    if type(version) is not int or version < 1:
+        raise InputError(f"format_version must be a whole number from 1 (got {version!r})")
+    if version > newest:
+        raise InputError(
+            f"format_version is {version}, but this dedkit reads up to {newest}; upgrade dedkit"
+        )
+    return {key: value for key, value in document.items() if key != "format_version"}
+
+
+def dump_document(document: dict[str, Any]) -> str:
+    """Strict JSON, with one line for each unit, matrix row or period."""
+    return _layout(document, "") + "\n"
+
+
+def _layout(value: Any, indent: str) -> str:
+    inner = indent + "  "
+    if isinstance(value, dict) and value:
+        lines = [f"{_line(key)}: {_layout(item, inner)}" for key, item in value.items()]
+        opening, closing = "{}"
+    elif isinstance(value, list | tuple) and value and isinstance(value[0], dict | list | tuple):
+        lines = [_line(item) for item in value]
+        opening, closing = "[]"
+    else:
+        return _line(value)
+    return f"{opening}\n{inner}" + f",\n{inner}".join(lines) + f"\n{indent}{closing}"
+
+
+def _line(value: Any) -> str:
+    return json.dumps(value, allow_nan=False)

@@ -1,0 +1,1 @@
+"""The one algebraic model, in Pyomo."""

@@ -1,0 +1,1 @@
+"""Adapters that run HiGHS, Ipopt and SCIP on the Pyomo model."""

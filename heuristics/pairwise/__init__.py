@@ -1,0 +1,1 @@
+"""The compiled search that re-dispatches two units at a time."""

@@ -1,0 +1,1 @@
+"""Recipes that join search and mathematics."""
