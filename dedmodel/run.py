@@ -3,13 +3,13 @@
 import math
 import os
 import threading
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from dedmodel import clock
 from dedmodel.data.system import System
 
 DEFAULT_GAP = 1e-6
@@ -27,14 +27,14 @@ class Monitor:
     """Keeps the history of one solve, passes it on, and carries a request to stop."""
 
     def __init__(self, listener: Callable[[Progress], None] | None = None) -> None:
-        self.started = time.perf_counter()
+        self.started = clock.now()
         self.history: list[Progress] = []
         self.interrupted = threading.Event()
         self._listener = listener
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self.started
+        return clock.now() - self.started
 
     def record(self, best: float = math.nan, bound: float = math.nan) -> None:
         last = self.history[-1] if self.history else Progress(0.0, math.nan, math.nan)
@@ -60,6 +60,7 @@ class Run:
     seed: int = 1
     gap: float = DEFAULT_GAP
     deadline: float = math.inf  # on the monitor's clock
+    effort: float = 1.0  # scales the fixed amount of work that is done without a deadline
     start: np.ndarray | None = None  # a warm start, not necessarily feasible
     threads: int = field(default_factory=available_cores)
     solver: str | None = None
