@@ -1,0 +1,1 @@
+"""Showing and saving results: words, tables, files and pages."""

@@ -1,0 +1,70 @@
+"""A result on the terminal. The verdict comes last, where the eye is when the command ends."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterator
+
+from rich.cells import cell_len
+
+from dedkit.cli.terminal import plain, print_table, say
+from dedkit.output import wording
+from dedkit.output.tables import Table, schedule_tables
+from dedkit.result import Result
+
+_MOST_PERIODS = 48
+_MOST_UNITS = 20
+
+
+def print_result(result: Result) -> None:
+    problem = result.problem
+    heading = f"{problem.name or 'Case'}: {wording.size_of(problem)}"
+    say(heading + ("; power in MW, prices per MWh" if result.feasible else ""))
+    for table in schedule_tables(result, _MOST_PERIODS, _MOST_UNITS):
+        for part in _fitted(table):
+            say()
+            print_table(part.header, part.rows, left=[0] if table.header[0] == "unit" else [])
+        if table.omitted:
+            _say_wrapped(f"Not shown: {table.omitted}. --out or --json gives the whole schedule.")
+    if result.prices_are_local:
+        _say_wrapped(wording.LOCAL_PRICES)
+    say()
+    _say_wrapped(wording.verdict(result))
+    published, footnotes = wording.published_facts(result)
+    facts = wording.headline_facts(result) + published + wording.run_facts(result)
+    width = max(len(fact.value) for fact in facts)
+    for label, value, remark in facts:
+        say(f"  {label:<11}  {value:>{width}}  {remark}".rstrip())
+    if footnotes:
+        say()
+    for footnote in footnotes:
+        _say_wrapped(footnote)
+
+
+def _width() -> int:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
+
+
+def _say_wrapped(text: str) -> None:
+    for line in textwrap.wrap(plain(text), _width()):
+        say(line)
+
+
+def _fitted(table: Table) -> Iterator[Table]:
+    """The table in parts that are no wider than the terminal, each with the labels."""
+    labels, *columns = zip(table.header, *table.rows, strict=True)
+    parts, used, room = [[labels]], 0, _width() - _breadth(labels)
+    for column in columns:
+        needed = _breadth(column) + 2
+        if used and used + needed > room:
+            parts.append([labels])
+            used = 0
+        parts[-1].append(column)
+        used += needed
+    for part in parts:
+        header, *rows = map(list, zip(*part, strict=True))
+        yield Table(header, rows)
+
+
+def _breadth(column: tuple[str, ...]) -> int:
+    return max(cell_len(plain(cell)) for cell in column)
