@@ -1,0 +1,70 @@
+"""A folder of finished runs, from which a comparison resumes.
+
+Each run is one JSON file, named by a digest of its case, method, settings and seed. So a run made
+for other data is never mistaken for this one's, and a study can gain methods and seeds later.
+"""
+
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+
+from dedkit.comparing.fingerprint import fingerprint
+from dedkit.comparing.trial import Ending, Key, Trial
+from dedkit.result import Result
+from dedmodel.data.problem import Problem
+from dedmodel.errors import InputError, InputWarning, located
+from dedmodel.files.atomic import PathLike, writable, write_text
+from dedmodel.files.case_json import case_to_document
+from dedmodel.files.documents import dump_document, read_document, without_version
+
+FORMAT_VERSION = 1
+
+
+class Study:
+    def __init__(self, folder: PathLike) -> None:
+        self._folder = Path(folder)
+        self._paths: dict[Key, Path] = {}
+        manifest = self._folder / "study.json"
+        try:
+            (self._folder / "runs").mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"{folder}: cannot make the study folder: {error.strerror}") from None
+        writable(self._folder / "runs" / "run.json")
+        if manifest.exists():
+            with located(manifest):
+                without_version(read_document(manifest), FORMAT_VERSION)
+        else:
+            write_text(manifest, dump_document({"format_version": FORMAT_VERSION}))
+
+    def recall(self, trials: list[Trial]) -> Iterator[Ending]:
+        """Give every trial its file, and yield the endings of those that are already there."""
+        problems = {trial.key.case: trial.problem for trial in trials}
+        methods = {trial.key.method: (trial.method, trial.settings) for trial in trials}
+        case_digests = {case: _digest(problem) for case, problem in problems.items()}
+        method_digests = {label: fingerprint(method) for label, method in methods.items()}
+        for key in (trial.key for trial in trials):
+            digest = fingerprint([case_digests[key.case], method_digests[key.method]])
+            self._paths[key] = path = self._folder / "runs" / f"{digest}-{key.seed}.json"
+            if path.exists() and (result := _read(path)):
+                yield Ending(key, result)
+
+    def keep(self, ending: Ending) -> None:
+        """Save a run. One that failed is left out, so that it is tried again."""
+        from dedkit.result_file import result_to_document
+
+        if ending.result is not None:
+            write_text(self._paths[ending.key], dump_document(result_to_document(ending.result)))
+
+
+def _digest(problem: Problem) -> str:
+    return fingerprint(case_to_document(problem))
+
+
+def _read(path: Path) -> Result | None:
+    from dedkit.result_file import result_from_document
+
+    try:
+        return result_from_document(read_document(path))
+    except InputError as error:
+        warnings.warn(f"{path}: {error}; the run is repeated", InputWarning, stacklevel=2)
+        return None
