@@ -9,12 +9,12 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from dedkit.arguments import require_whole
-from dedkit.comparing import statistics, tables
 from dedkit.comparing.plan import Budget, Cases, Methods, labelled_cases, plan_trials
-from dedkit.comparing.study import Study
-from dedkit.comparing.tally import Tally
-from dedkit.comparing.trial import Trial
-from dedkit.comparing.workers import Workers
+from dedkit.comparing.reporting import statistics, tables
+from dedkit.comparing.reporting.tally import Tally
+from dedkit.comparing.running.study import Study
+from dedkit.comparing.running.trial import Trial
+from dedkit.comparing.running.workers import Workers
 from dedkit.result import Result
 from dedkit.solving import objective_from
 from dedmodel.data.objective import LEAST_COST, Objective
@@ -78,7 +78,7 @@ class Comparison:
 
     def save(self, path: PathLike) -> None:
         """Write .csv (the summary), .md, .tex, .xlsx, .json or an .html report."""
-        from dedkit.comparing.saving import save_comparison
+        from dedkit.comparing.reporting.saving import save_comparison
 
         save_comparison(self, path)
 

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple, Self
 
 from dedkit.arguments import require_number, require_whole
 from dedkit.cases import Case, as_problem
-from dedkit.comparing.trial import Key, Trial
-from dedkit.methods import Algorithm, check_settings, find_method, method_name
+from dedkit.comparing.running.rehearsal import check_options, takes_options
+from dedkit.comparing.running.trial import Key, Trial
+from dedkit.methods import Algorithm, find_method, method_name
 from dedkit.solving import objective_from
 from dedmodel.data.limits import require_at_most
 from dedmodel.data.problem import Problem
@@ -110,23 +111,16 @@ def _options_by_label(
     shared = {name: value for name, value in options.items() if not isinstance(value, Mapping)}
     for label in options.keys() - shared.keys() - entrants.keys():
         raise unknown("method in the options", label, entrants)
-    if shared and not any(map(_takes_options, entrants.values())):
+    if shared and not any(map(takes_options, entrants.values())):
         raise InputError(f"none of the methods has the option {next(iter(shared))!r}")
     by_label = {}
     for label, method in entrants.items():
         own = {} if label in shared else dict(options.get(label, {}))
-        by_label[label] = budget.applied_to(shared | own) if _takes_options(method) else own
+        given = shared | own if takes_options(method) else own
         with located(label):
-            check_settings(method, None, by_label[label])
+            check_options(method, given)
+        by_label[label] = budget.applied_to(given) if takes_options(method) else given
     return by_label
-
-
-def _takes_options(method: Entrant) -> bool:
-    try:
-        check_settings(method, None, {"evaluations": DEFAULT_EVALUATIONS})
-    except InputError:
-        return False
-    return True
 
 
 def _distinct(names: Iterable[str]) -> list[str]:

@@ -13,7 +13,7 @@ from joblib import Parallel, cpu_count, delayed
 from joblib.externals.loky import BrokenProcessPool
 
 from dedkit.arguments import require_whole
-from dedkit.comparing.trial import Ending, Trial, attempt
+from dedkit.comparing.running.trial import Ending, Trial, attempt
 from dedmodel.errors import InputError
 
 
@@ -79,7 +79,7 @@ class Workers:
 
 def _connect(address: str) -> Any:
     try:
-        from dedkit.comparing.cluster import Cluster
+        from dedkit.comparing.running.cluster import Cluster
     except ImportError:
         raise InputError("a scheduler needs Dask: pip install 'dedkit[dask]'") from None
     return Cluster(address)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from dedkit.comparing.running.rehearsal import warm_up
 from dedkit.methods import Algorithm
 from dedkit.result import Result
 from dedkit.solving import solve
@@ -39,6 +40,7 @@ def attempt(trial: Trial) -> Ending:
     from threadpoolctl import threadpool_limits
 
     try:
+        warm_up(trial.method)
         with threadpool_limits(1):
             result = solve(trial.problem, trial.method, trial.key.seed, threads=1, **trial.settings)
     except InputError as refusal:

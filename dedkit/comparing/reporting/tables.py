@@ -1,11 +1,12 @@
 """The summary and the rank tests as text, for the terminal, Markdown and LaTeX."""
 
-import math
 import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import pandas as pd
+
+from dedkit.output.wording import decimals_for
 
 _MISSING = "-"
 _LATEX = {
@@ -29,7 +30,8 @@ class Table(NamedTuple):
 
 
 def summary_table(summary: pd.DataFrame) -> Table:
-    amount = amount_format(summary["best"].abs().min())
+    smallest = min(summary["best"].dropna().abs(), default=0.0)
+    amount = f"{{:,.{decimals_for(smallest, digits=7)}f}}"
     columns = {
         "case": summary["case"],
         "method": summary["method"],
@@ -51,12 +53,6 @@ def rank_table(tests: pd.DataFrame) -> Table:
         "better": _shown(tests["better"], "{}"),
     }
     return _table(columns, words=("case", "method", "against", "better"))
-
-
-def amount_format(magnitude: float) -> str:
-    """Two decimals, or as many more as show seven digits of a small amount."""
-    digits = math.floor(math.log10(magnitude)) + 1 if magnitude > 0 else 5
-    return f"{{:,.{min(max(2, 7 - digits), 10)}f}}"
 
 
 def markdown(summary: pd.DataFrame, tests: pd.DataFrame) -> str:

@@ -8,8 +8,8 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from dedkit.comparing.fingerprint import fingerprint
-from dedkit.comparing.trial import Ending, Key, Trial
+from dedkit.comparing.running.fingerprint import fingerprint
+from dedkit.comparing.running.trial import Ending, Key, Trial
 from dedkit.result import Result
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError, InputWarning, located

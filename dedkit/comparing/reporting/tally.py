@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from dedkit.comparing.trial import Ending, Key
+from dedkit.comparing.running.trial import Ending, Key
 from dedkit.result import Result
 
 _FIGURES = ("cost", "emission", "objective_value", "lower_bound", "seconds", "evaluations")

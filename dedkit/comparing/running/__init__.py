@@ -1,0 +1,1 @@
+"""Doing the runs: on which workers, and what is kept of them on disk."""

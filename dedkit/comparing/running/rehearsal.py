@@ -1,0 +1,52 @@
+"""Trying a method on a toy problem before its runs count."""
+
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from dedkit.methods import Algorithm, check_settings
+from dedkit.solving import solve
+from dedmodel.data.problem import Problem
+from dedmodel.errors import InputError
+
+
+def takes_options(method: str | Algorithm) -> bool:
+    try:
+        check_settings(method, None, {"evaluations": 1})
+    except InputError:
+        return False
+    return True
+
+
+def check_options(method: str | Algorithm, options: dict[str, Any]) -> None:
+    """Refuse a wrong option now, not once in every run. A user's function is not called."""
+    if callable(method):
+        from heuristics.options import share_out
+        from heuristics.population.search import Search
+
+        share_out(options, method, Search)
+    elif options:
+        _rehearse(method, _toy(valve_amp=0), time_limit=0, options=options)
+
+
+def warm_up(method: str | Algorithm) -> None:
+    """Load the method's libraries and kernels, so that a worker's first run is not the slowest."""
+    _warm_up("de" if callable(method) else method)  # which shares its kernels with any function
+
+
+@cache
+def _warm_up(method: str) -> None:
+    with suppress(InputError):  # a refusal is for the real run to report
+        options = {"evaluations": 100} if takes_options(method) else {}
+        _rehearse(method, _toy(valve_amp=20), options=options)
+
+
+def _rehearse(method: str, toy: Problem, **settings: Any) -> None:
+    if solve(toy, method, threads=1, **settings).interrupted:
+        raise KeyboardInterrupt
+
+
+def _toy(valve_amp: float) -> Problem:
+    shape = {"p_min": 10, "p_max": 100, "c2": 0.01, "ramp_up": 40, "valve_freq": 0.05}
+    units = [{**shape, "c1": c1, "valve_amp": valve_amp} for c1 in (10, 11)]
+    return Problem(units=units, demand=[90, 140])
