@@ -25,12 +25,13 @@ def add_outputs(model: pyo.ConcreteModel, system: System) -> None:
         output.setub(high)
 
 
-def add_balance(model: pyo.ConcreteModel, system: System) -> None:
+def add_balance(model: pyo.ConcreteModel, system: System, *, at_least: bool = False) -> None:
     """Generation meets demand plus `model.loss`, which must exist if the system has losses."""
 
     def balance(_: Any, t: int) -> Any:
         loss = model.loss[t] if system.losses else 0.0
-        return pyo.quicksum(outputs_in(model, t)) - loss == float(system.demand[t - 1])
+        supply, demand = pyo.quicksum(outputs_in(model, t)) - loss, float(system.demand[t - 1])
+        return supply >= demand if at_least else supply == demand
 
     model.balance = pyo.Constraint(model.periods, rule=balance)
 
@@ -40,11 +41,15 @@ def add_losses(model: pyo.ConcreteModel, system: System) -> None:
     if (losses := system.losses) is None:
         return
     upper = np.triu(losses.quadratic) + np.triu(losses.quadratic, 1)
-    terms = [(float(upper[i, j]), i, j) for i, j in np.argwhere(upper).tolist()]
+    partners = {i: np.flatnonzero(row).tolist() for i, row in enumerate(upper) if row.any()}
+    weights = {i: upper[i, columns].tolist() for i, columns in partners.items()}
 
     def loss(_: Any, t: int) -> Any:
         output = outputs_in(model, t)
-        quadratic = pyo.quicksum(weight * output[i] * output[j] for weight, i, j in terms)
+        quadratic = pyo.quicksum(
+            output[i] * weighted_sum(weights[i], [output[j] for j in columns])
+            for i, columns in partners.items()
+        )
         return quadratic + weighted_sum(losses.linear, output) + losses.constant
 
     model.loss = pyo.Expression(model.periods, rule=loss)

@@ -1,0 +1,86 @@
+"""The smooth stretch of its unit's curve in which each output of a schedule lies."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dedmodel.data.curves import EDGE, Curve, evaluate, is_convex
+from dedmodel.data.system import System
+
+KINK = 1e-6  # MW within which an output counts as lying on a kink
+
+
+class Cells(NamedTuple):
+    """Arrays of periods by units. A convex curve is one cell, whatever its pieces."""
+
+    low: np.ndarray
+    high: np.ndarray
+    piece: np.ndarray  # the index in the unit's curve
+    sign: np.ndarray  # of the valve term's sine
+
+    def same_as(self, other: "Cells") -> bool:
+        return all(map(np.array_equal, self, other))
+
+
+def cells_around(system: System, outputs: np.ndarray, prices: np.ndarray | None = None) -> Cells:
+    """The nearest cells that are within reach.
+
+    On a kink, an output takes the side that gains more at its price. `prices` holds one per
+    output, and is estimated from the schedule if absent.
+    """
+    outputs = outputs.clip(system.low, system.high)
+    paid = np.broadcast_to(
+        _typical_slopes(system, outputs) if prices is None else prices, system.shape
+    )
+    cells = Cells(system.low.copy(), system.high.copy(), *np.zeros((2, *system.shape), int))
+    for i, curve in enumerate(system.curves):
+        if is_convex(curve):
+            low, high = curve[0].low, curve[-1].high
+        else:
+            reach = system.low[:, i], system.high[:, i]
+            probe = _favoured_side(curve, outputs[:, i], paid[:, i], *reach)
+            low, high, cells.piece[:, i], cells.sign[:, i] = _locate(curve, probe, *reach)
+        cells.low[:, i] = np.clip(system.low[:, i], low, high)
+        cells.high[:, i] = np.clip(system.high[:, i], low, high)
+    return cells
+
+
+def _typical_slopes(system: System, outputs: np.ndarray) -> np.ndarray:
+    """Each period's median marginal cost, over the outputs that are on no kink if there are any."""
+    below, at, above = system.values(outputs + KINK * np.array([-1, 0, 1])[:, None, None])
+    slopes = (above - below) / (2 * KINK)
+    inside = (outputs > system.low + KINK) & (outputs < system.high - KINK)
+    smooth = inside & (np.abs(above - 2 * at + below) <= 1e-3 * np.abs(above - below))
+    counted = smooth | ~smooth.any(axis=1, keepdims=True)
+    return np.nanmedian(np.where(counted, slopes, np.nan), axis=1, keepdims=True)
+
+
+def _favoured_side(
+    curve: Curve, outputs: np.ndarray, prices: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> np.ndarray:
+    """Each output, nudged up or down along the curve; unmoved if it can go neither way."""
+    steps = np.array([[-KINK], [KINK]])
+    probes = outputs + steps
+    on_curve = np.any([(piece.low <= probes) & (probes <= piece.high) for piece in curve], axis=0)
+    allowed = on_curve & (low <= probes) & (probes <= high)
+    down, up = np.where(allowed, evaluate(curve, probes) - prices * steps, np.inf)
+    return np.where(allowed.any(axis=0), np.where(up < down, probes[1], probes[0]), outputs)
+
+
+def _locate(
+    curve: Curve, outputs: np.ndarray, low: np.ndarray, high: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The ends, piece and sign of the cheapest of the nearest cells."""
+    candidates = []
+    for piece in curve:
+        knots, nearest = piece.knots(), outputs.clip(piece.low, piece.high)
+        left = np.clip(np.searchsorted(knots, nearest) - 1, 0, len(knots) - 2)
+        start, stop = knots[left], knots[left + 1]
+        sign = np.where(np.sin(piece.freq * ((start + stop) / 2 - piece.origin)) < 0, -1, 1)
+        reachable = (piece.low <= high + EDGE) & (low - EDGE <= piece.high)
+        distance = np.where(reachable, np.abs(nearest - outputs).clip(EDGE), np.inf)
+        candidates.append((start, stop, sign, distance, piece.value(nearest)))
+    starts, stops, signs, distances, values = np.array(candidates).swapaxes(0, 1)
+    best = np.where(distances <= distances.min(axis=0), values, np.inf).argmin(axis=0)
+    chosen = best, np.arange(len(outputs))
+    return starts[chosen], stops[chosen], best, signs[chosen]

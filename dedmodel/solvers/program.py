@@ -1,0 +1,89 @@
+"""A model as sparse arrays, which is how the solver adapters see it."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+
+class Products(NamedTuple):
+    """The terms ``weight x[first] x[second]``, where ``first >= second``."""
+
+    row: np.ndarray
+    first: np.ndarray
+    second: np.ndarray
+    weight: np.ndarray
+
+
+class Curved(NamedTuple):
+    """The terms ``weight f(rate x[column] + shift)``, where f is sin, or else exp."""
+
+    row: np.ndarray
+    column: np.ndarray
+    is_sine: np.ndarray
+    weight: np.ndarray
+    rate: np.ndarray
+    shift: np.ndarray
+
+    def derivative(self, x: np.ndarray, order: int) -> np.ndarray:
+        """Each term's value (order 0), slope (1) or curvature (2)."""
+        angle = self.rate * x[self.column] + self.shift
+        wave = (np.cos(angle) if order == 1 else np.sin(angle)) * (-1 if order == 2 else 1)
+        shape = np.exp(angle, out=wave, where=~self.is_sine)
+        return self.weight * self.rate**order * shape
+
+
+NO_PRODUCTS = Products(*np.zeros((3, 0), int), weight=np.zeros(0))  # type: ignore[misc]
+NO_CURVED = Curved(np.zeros(0, int), np.zeros(0, int), np.zeros(0, bool), *np.zeros((3, 0)))
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise the last row, with the others and the variables between their bounds.
+
+    A row is the sum of its linear, product and curved terms. To solve again within other
+    bounds, use `dataclasses.replace`; the model need not be read again.
+    """
+
+    low: np.ndarray
+    high: np.ndarray
+    integer: np.ndarray
+    row_low: np.ndarray
+    row_high: np.ndarray
+    linear: csr_array
+    offset: float = 0.0  # the objective's constant term
+    products: Products = NO_PRODUCTS
+    curved: Curved = NO_CURVED
+    variables: list[Any] = field(default_factory=list)  # Pyomo's own, one per column
+    constraints: list[Any] = field(default_factory=list)  # and one per row
+
+    @property
+    def is_linear(self) -> bool:
+        return not (len(self.products.row) or len(self.curved.row))
+
+    def rows(self, x: np.ndarray) -> np.ndarray:
+        """The value of every row at `x`, the objective last."""
+        products, curved, count = self.products, self.curved, len(self.row_low) + 1
+        quadratic = products.weight * x[products.first] * x[products.second]
+        values = self.linear @ x + np.bincount(products.row, quadratic, count)
+        values += np.bincount(curved.row, curved.derivative(x, 0), count)
+        values[-1] += self.offset
+        return values
+
+    def excesses(self, x: np.ndarray) -> np.ndarray:
+        """By how much `x` breaks each constraint; negative where there is room."""
+        values = self.rows(x)[:-1]
+        return np.maximum(self.row_low - values, values - self.row_high)
+
+    def present_values(self) -> np.ndarray:
+        """The values that the model's variables hold; NaN where there is none."""
+        return np.array([variable.value for variable in self.variables], dtype=float)
+
+    def load(self, x: np.ndarray) -> None:
+        for variable, value in zip(self.variables, x.tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+
+    def columns_of(self, indexed_variable: Any) -> np.ndarray:
+        column = {id(variable): k for k, variable in enumerate(self.variables)}
+        return np.array([column[id(variable)] for variable in indexed_variable.values()])

@@ -1,0 +1,42 @@
+"""What every solver adapter returns."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from dedmodel.run import DEFAULT_GAP, relative_gap
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A solver's answer. From Ipopt, "optimal" means locally so, and there is no bound."""
+
+    status: Literal["optimal", "limit", "infeasible", "failed"]
+    values: np.ndarray | None = None  # one per column
+    objective: float = math.inf
+    bound: float = -math.inf  # proven, constant term included; +inf if infeasible
+    row_duals: np.ndarray | None = None  # the objective's slope in each row's bound
+    constraints: list[Any] = field(default_factory=list, repr=False)
+    message: str = ""
+
+    @property
+    def has_values(self) -> bool:
+        return self.values is not None
+
+    @property
+    def is_proven(self) -> bool:
+        """Whether the bound shows the values to be optimal, at the default tolerance."""
+        return self.has_values and relative_gap(self.objective, self.bound) <= DEFAULT_GAP
+
+    @cached_property
+    def duals(self) -> dict[Any, float]:
+        """The row duals by Pyomo constraint; empty unless a continuous model was solved."""
+        if self.row_duals is None:
+            return {}
+        return dict(zip(self.constraints, self.row_duals.tolist(), strict=False))
+
+
+INFEASIBLE = Solution("infeasible", bound=math.inf)

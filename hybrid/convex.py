@@ -1,0 +1,30 @@
+"""Problems whose curves are convex need no search: one solve, and its duals prove it optimal."""
+
+from dedmodel.data.system import System
+from dedmodel.model.builder import build, even_loading
+from dedmodel.model.readout import outputs_of, prices_of, set_outputs
+from dedmodel.run import Outcome, Run
+from dedmodel.solvers.continuous import solve_continuous
+from dedmodel.solvers.ipopt import has_ipopt
+from dedmodel.solvers.reader import read
+
+NO_IPOPT = "Ipopt is not installed, so HiGHS solved by cutting planes, and prices are approximate"
+
+
+def solve_convex(system: System, run: Run) -> Outcome:
+    """The optimum, its prices and a proven bound, for a system that `has_convex_curves`.
+
+    Losses can still make the problem non-convex. The bound then holds, but may leave a gap.
+    """
+    model = build(system, "exact")
+    set_outputs(model, even_loading(system))
+    program = read(model)
+    solution = solve_continuous(program, run)
+    notes = () if program.is_linear or has_ipopt() else (NO_IPOPT,)
+    if solution.values is not None:
+        program.load(solution.values)
+        if system.is_feasible(outputs := outputs_of(model)):
+            run.record(solution.objective, min(solution.bound, solution.objective))
+            prices = prices_of(model, solution, local=not solution.is_proven)
+            return Outcome(outputs, solution.bound, prices, notes=notes)
+    return Outcome(bound=solution.bound, notes=notes)

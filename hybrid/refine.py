@@ -1,0 +1,80 @@
+"""Ipopt on the smooth form: the best schedule within the present pieces of the curves."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from dedmodel.data.system import System
+from dedmodel.model.builder import build_smooth
+from dedmodel.model.cells import Cells, cells_around
+from dedmodel.model.readout import prices_of, set_outputs
+from dedmodel.run import Outcome, Prices, Run
+from dedmodel.solvers.derivatives import Derivatives
+from dedmodel.solvers.ipopt import has_ipopt, run_ipopt
+from dedmodel.solvers.reader import read
+from hybrid.projection import project
+
+NO_IPOPT = "Ipopt is not installed, so the refinement was skipped"
+_MOST_CROSSINGS = 30
+_LEAST_GAIN = 1e-10  # of the objective, for one more crossing to be tried
+# Start close to the given schedule: pushed deep into a concave arch, an output may not return.
+_STAY_NEAR = {"bound_push": 1e-5, "bound_frac": 1e-5, "mu_strategy": "monotone", "mu_init": 1e-3}
+
+
+class _Step(NamedTuple):
+    outputs: np.ndarray
+    prices: Prices | None
+    worth: np.ndarray  # what the constraints pay for one more MW of each output
+
+
+def refine(system: System, outputs: np.ndarray, run: Run, *, crossing: bool = False) -> Outcome:
+    """A feasible schedule near `outputs`, and no worse if they are feasible; or else none.
+
+    With `crossing`, outputs that end on a kink move into the next piece for as long as that pays.
+    """
+    best = Outcome(outputs if system.is_feasible(outputs) else None)
+    if not has_ipopt():
+        return replace(best, notes=(NO_IPOPT,))
+    if run.expired:
+        return best
+    cells = cells_around(system, outputs)
+    step = _solve_within(system, cells, outputs, run)
+    if step is None and best.outputs is None:
+        # These pieces hold no feasible schedule, so take those of the nearest that is.
+        if (nearest := project(system, outputs, run)) is None:
+            return best
+        best, cells = Outcome(nearest), cells_around(system, nearest)
+        step = _solve_within(system, cells, nearest, run)
+    value = np.inf if best.outputs is None else system.value(best.outputs)
+    for crossings in range(_MOST_CROSSINGS + 1):
+        if step is None:
+            break
+        gain = value - system.value(step.outputs)
+        if gain > 0:
+            best, value = Outcome(step.outputs, prices=step.prices), system.value(step.outputs)
+        elif best.prices is None:
+            best = replace(best, prices=step.prices)
+        if not crossing or run.expired or (crossings and gain <= _LEAST_GAIN * abs(value)):
+            break
+        cells, before = cells_around(system, step.outputs, step.worth), cells
+        step = None if cells.same_as(before) else _solve_within(system, cells, step.outputs, run)
+    return best
+
+
+def _solve_within(system: System, cells: Cells, start: np.ndarray, run: Run) -> _Step | None:
+    model = build_smooth(system, cells)
+    set_outputs(model, start)
+    program = read(model)
+    derivatives = Derivatives(program)
+    solution = run_ipopt(
+        program, run, program.present_values(), derivatives=derivatives, ipopt_options=_STAY_NEAR
+    )
+    if solution.values is None or solution.row_duals is None:
+        return None
+    columns = program.columns_of(model.output).reshape(system.shape)
+    if not system.is_feasible(outputs := solution.values[columns]):
+        return None
+    worth = derivatives.jacobian_matrix(solution.values)[:-1].T @ solution.row_duals
+    prices = prices_of(model, solution, local=True) if solution.status == "optimal" else None
+    return _Step(outputs, prices, worth[columns])
