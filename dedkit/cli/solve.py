@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dedkit.cli import options as shared
+from dedkit.cli.studies import require_writable
 from dedkit.cli.terminal import notify, print_json
-from dedmodel.errors import InputError
-from dedmodel.files.atomic import writable
 
 if TYPE_CHECKING:
     from dedkit.result import Result
@@ -59,9 +58,11 @@ def command(
 ) -> None:
     """Find a schedule, audit it, and say how close to the optimum it is proven to be."""
     from dedkit.output.progress import progress_bar
+    from dedkit.output.saving import RESULT_SUFFIXES
     from dedkit.solving import solve
 
-    _refuse_bad_paths(out, report, inputs=(case, demand))
+    require_writable(out, RESULT_SUFFIXES, inputs=(case, demand))
+    require_writable(report, (".html",), inputs=(case, demand))
     problem = shared.load_case(case, demand, abc)
     with progress_bar(time_limit) as progress:
         result = solve(
@@ -87,19 +88,6 @@ def command(
     finally:
         _show(result, as_json)
     raise typer.Exit(0 if result.feasible else 1)
-
-
-def _refuse_bad_paths(
-    out: Path | None, report: Path | None, inputs: tuple[str | None, ...]
-) -> None:
-    from dedkit.output.saving import RESULT_SUFFIXES
-
-    if report:
-        writable(report, (".html",))
-    if out and writable(out, RESULT_SUFFIXES).exists():
-        for given in (Path(name).resolve() for name in inputs if name):
-            if given == out.resolve():
-                raise InputError(f"{out}: cannot write the result over the case's own data")
 
 
 def _save(result: "Result", out: Path | None, report: Path | None) -> None:

@@ -13,14 +13,16 @@ from dedkit.output.tables import Table, schedule_tables
 from dedkit.result import Result
 
 _MOST_PERIODS = 48
-_MOST_UNITS = 20
+_MOST_UNITS_ACROSS = 20
+_MOST_UNITS_DOWN = 150  # a single period has a row for each unit
 
 
 def print_result(result: Result) -> None:
     problem = result.problem
     heading = f"{problem.name or 'Case'}: {wording.size_of(problem)}"
     say(heading + ("; power in MW, prices per MWh" if result.feasible else ""))
-    for table in schedule_tables(result, _MOST_PERIODS, _MOST_UNITS):
+    most_rows = _MOST_UNITS_DOWN if problem.periods == 1 else _MOST_PERIODS
+    for table in schedule_tables(result, most_rows, _MOST_UNITS_ACROSS):
         for part in _fitted(table):
             say()
             print_table(part.header, part.rows, left=[0] if table.header[0] == "unit" else [])

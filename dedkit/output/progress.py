@@ -2,7 +2,6 @@
 
 import math
 import sys
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -13,6 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from dedkit.output.wording import number, percent
+from dedmodel import clock
 from dedmodel.run import Progress, relative_gap
 
 
@@ -30,15 +30,14 @@ def progress_bar(time_limit: float | None) -> Iterator[Callable[[Progress], None
 class _Line:
     def __init__(self, time_limit: float | None) -> None:
         self._limit = time_limit if time_limit and 0 < time_limit < math.inf else None
-        self.update(Progress(0.0, math.nan, math.nan))
+        self._started = clock.now()
+        self._latest = Progress(0.0, math.nan, math.nan)
 
     def update(self, progress: Progress) -> None:
-        # Follow the solve's own clock, which leaves out the time spent compiling.
-        self._started = time.perf_counter() - progress.seconds
         self._latest = progress
 
     def __rich__(self) -> Table:
-        seconds = time.perf_counter() - self._started
+        seconds = clock.now() - self._started
         _, best, bound = self._latest
         words = [f"{seconds:.1f} s"]
         words.append(f"best {number(best)}" if math.isfinite(best) else "no schedule yet")

@@ -53,7 +53,7 @@ def schedule_tables(result: Result, most_rows: int, most_units: int) -> list[Tab
         low, high = np.array([(unit.p_min, unit.p_max) for unit in problem.units]).T
         outputs = [("MW", result.outputs[0]), ("p_min", low), ("p_max", high)]
         return [
-            _table("unit", problem.unit_names, outputs, max(most_rows, 150)),
+            _table("unit", problem.unit_names, outputs, most_rows),
             _table("period", period_labels(problem), totals, most_rows),
         ]
     units = list(zip(problem.unit_names, result.outputs.T, strict=True))

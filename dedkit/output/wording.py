@@ -23,6 +23,9 @@ class Fact(NamedTuple):
     remark: str = ""
 
 
+AUDIT_PASSED = Fact("Audit", "passed", f"to {FEASIBILITY_TOLERANCE:f} MW")
+
+
 def number(value: float | None, digits: int = 6) -> str:
     """Two decimals, or as many more as it takes to show `digits` significant ones."""
     if value is None or not math.isfinite(value):
@@ -65,12 +68,10 @@ def verdict(result: Result) -> str:
     if not result.feasible:
         opening = "Infeasible" if result.status == "infeasible" else "No solution"
         return f"{opening}: {(result.reason or 'no schedule meets every constraint').rstrip('.')}."
-    opening, gap = result.status.capitalize(), percent(result.gap)
+    opening = result.status.capitalize()
     if result.gap is None:
-        return f"{opening}: every constraint holds; how far this is from the optimum is not proven."
-    if gap == percent(0):
-        return f"{opening}: every constraint holds, and no schedule does better."
-    return f"{opening}: every constraint holds, and no schedule does better by more than {gap}."
+        return f"{opening}: every constraint holds; no gap to the optimum is proven."
+    return f"{opening}: every constraint holds, and the proven gap is {percent(result.gap)}."
 
 
 def headline_facts(result: Result) -> list[Fact]:
@@ -100,8 +101,7 @@ def run_facts(result: Result) -> list[Fact]:
     if result.interrupted:
         settings.append("interrupted")
     time = Fact("Time", f"{result.seconds:,.2f} s", ", ".join(settings))
-    passed = Fact("Audit", "passed", f"every constraint to {FEASIBILITY_TOLERANCE:g} MW")
-    return [passed, time] if result.feasible else [time]
+    return [AUDIT_PASSED, time] if result.feasible else [time]
 
 
 def published_facts(result: Result) -> tuple[list[Fact], list[str]]:

@@ -1,0 +1,1 @@
+"""The HTML behind reports and notebook displays."""

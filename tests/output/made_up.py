@@ -1,0 +1,75 @@
+"""Audited results made from known schedules, so that output is tested without any solver."""
+
+import math
+
+import numpy as np
+
+from dedkit import ParetoFront, Problem, Unit
+from dedkit.result import referee
+from dedmodel.audit import audit
+from dedmodel.data.objective import LEAST_COST
+from dedmodel.run import Outcome, Prices, Progress, Run
+from tests.random_cases import random_case
+
+AWKWARD_NAMES = ("<script>alert(1)</script>", "=1+1", "[red]", r"$\oops{$", "_spare", "水力\x1b[2J")
+
+
+def result_of(problem, outputs, objective=LEAST_COST, method="auto", seed=1, bound=None):
+    """With a history, local prices of 10, 11, ... and by default a gap of 1 %."""
+    outputs = np.array(outputs, dtype=float)
+    totals = audit(problem, outputs)
+    value = objective.value(totals.cost, totals.emission)
+    run = Run(seed=seed)
+    run.monitor.history.append(Progress(0.0, value + abs(value), math.nan))
+    energy = (10.0 + np.arange(problem.periods)) * problem.period_hours
+    prices = Prices(energy, np.zeros(problem.periods), local=True)
+    bound = value - 0.01 * abs(value) if bound is None else bound
+    return referee(problem, objective, method, run, Outcome(outputs, bound, prices))
+
+
+def random_result(seed=1, **shape):
+    return result_of(*random_case(seed, **shape))
+
+
+def even_result(names=("A", "B"), demand=(100, 120), **fields):
+    """Like units, at 10 per MWh, that share the demand evenly."""
+    units = [Unit(name=name, p_min=0, p_max=200, c1=10) for name in names]
+    outputs = np.outer(demand, np.ones(len(units))) / len(units)
+    return result_of(Problem(units=units, demand=demand, **fields), outputs)
+
+
+def numbered(count):
+    return [f"G{number}" for number in range(1, count + 1)]
+
+
+def infeasible_result(reason="demand of 500 MW in period 2 is above all capacity"):
+    problem = even_result().problem.replace(demand=[100, 500])
+    return referee(problem, LEAST_COST, "auto", Run(), Outcome.infeasible(reason))
+
+
+def front_of(names=("clean", "cheap")):
+    """Three splits of 100 MW, of which the middle one is the best compromise."""
+    units = [
+        Unit(name=names[0], p_min=0, p_max=100, c1=10, c2=0.1, emission={"e1": 1}),
+        Unit(name=names[1], p_min=0, p_max=100, c1=10, emission={"e1": 1, "e2": 0.1}),
+    ]
+    problem = Problem(name=names[0], units=units, demand=100)
+    points = tuple(result_of(problem, [[share, 100 - share]]) for share in (0, 50, 100))
+    return ParetoFront(problem=problem, points=points)
+
+
+def comparison_of(costs, bounds=None):
+    """From the costs of each (case, method), where None is a run that failed."""
+    import pandas as pd
+
+    from dedkit import Comparison
+
+    rows = [
+        {"case": case, "method": method, "seed": seed, "objective_value": cost, "seconds": 1.0}
+        | {"evaluations": 100, "error": "it broke" if cost is None else None}
+        for (case, method), own in costs.items()
+        for seed, cost in enumerate(own, 1)
+    ]
+    runs = pd.DataFrame(rows).astype({"objective_value": float})
+    problems = {case: even_result().problem for case, _ in costs}
+    return Comparison(problems=problems, runs=runs, best={}, lower_bounds=bounds or {})
