@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
@@ -183,5 +184,7 @@ def _conduct(
         for ending in endings:
             if study:
                 study.keep(ending)
+            if ending.key.method is None and ending.error:
+                warnings.warn(f"{ending.key.case}: no bound: {ending.error}", stacklevel=3)
             tally.add(ending)
             report(len(tally), len(trials))

@@ -5,7 +5,7 @@ import json
 from collections.abc import Mapping
 from functools import partial
 from numbers import Real
-from types import CodeType, FunctionType, MethodType
+from types import CellType, CodeType, FunctionType, MethodType
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ def _describe(value: Any, within: tuple[Any, ...]) -> Any:
     if value is None or isinstance(value, str | bool):
         return value
     if isinstance(value, Real):
-        return repr(float(value)) if abs(value) < 2**53 else str(value)  # 2 and 2.0 are alike
+        return str(value).removesuffix(".0")  # 2 and 2.0 are alike
     if any(value is outer for outer in within):
         return "..."
     inner = (*within, value)
@@ -63,7 +63,7 @@ def _function_parts(function: FunctionType) -> Any:
         if not callable(scope[name])
         or getattr(scope[name], "__module__", None) == function.__module__
     }
-    held = [cell.cell_contents for cell in function.__closure__ or ()]
+    held = [cell.cell_contents for cell in function.__closure__ or () if cell != CellType()]
     return function.__code__, function.__defaults__, function.__kwdefaults__, held, used
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from dedkit.methods import Algorithm, check_settings
 from dedkit.solving import solve
 from dedmodel.data.problem import Problem
+from dedmodel.data.unit import Unit
 from dedmodel.errors import InputError
 
 
@@ -47,6 +48,5 @@ def _rehearse(method: str, toy: Problem, **settings: Any) -> None:
 
 
 def _toy(valve_amp: float) -> Problem:
-    shape = {"p_min": 10, "p_max": 100, "c2": 0.01, "ramp_up": 40, "valve_freq": 0.05}
-    units = [{**shape, "c1": c1, "valve_amp": valve_amp} for c1 in (10, 11)]
-    return Problem(units=units, demand=[90, 140])
+    unit = Unit(p_min=10, p_max=100, c1=10, c2=0.01, valve_amp=valve_amp, valve_freq=0.05)
+    return Problem(units=(unit, unit.replace(c1=11, ramp_up=40)), demand=(90, 140))
