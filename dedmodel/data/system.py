@@ -45,6 +45,17 @@ class Reserve(NamedTuple):
         spinning = np.where(sloped, np.where(sloped, self.slope, 0.0) * outputs, np.inf)
         return np.minimum(np.minimum(self.p_max - outputs, self.cap), spinning)
 
+    def of_unit(self, unit: int) -> "Reserve":
+        return Reserve(self.required, self.p_max[unit], self.cap[unit], self.slope[unit])
+
+    def kinks(self, unit: int) -> np.ndarray:
+        """The outputs at which two of a unit's three limits meet."""
+        p_max, cap, slope = self.p_max[unit], self.cap[unit], self.slope[unit]
+        crossings = [p_max - cap]
+        if 0 < slope < np.inf:
+            crossings += [cap / slope, p_max / (1 + slope)]
+        return np.array([output for output in crossings if np.isfinite(output)])
+
 
 class Rows(NamedTuple):
     """General linear limits in each period t: ``low[t] <= matrix @ P <= high[t]``."""
@@ -115,6 +126,14 @@ class System:
     def has_convex_curves(self) -> bool:
         """Whether only the losses and the emission cap can make the problem non-convex."""
         return all(map(is_convex, self.curves))
+
+    @cached_property
+    def loss_curvature(self) -> tuple[float, float]:
+        """The least and the greatest eigenvalue of the loss matrix."""
+        if self.losses is None or not self.losses.quadratic.any():
+            return 0.0, 0.0
+        eigenvalues = np.linalg.eigvalsh(self.losses.quadratic)
+        return float(eigenvalues[0]), float(eigenvalues[-1])
 
     def minimising(self, objective: Objective) -> "System":
         return replace(self, objective=objective)

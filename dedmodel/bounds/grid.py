@@ -1,0 +1,98 @@
+"""Each unit's output range cut into cells, with the nodes at which a cell's cost is least.
+
+Outputs at most m cell widths apart lie at most m cells apart, so a path through the cells
+relaxes the ramps. The width divides the tighter ramp, so the slack does not add up over time.
+
+Between two neighbouring nodes a piece is smooth, and lies above its chord less a `sag`. With a
+node at both edges of each cell, the least node therefore bounds the whole cell from below.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dedmodel.data.curves import Piece
+from dedmodel.data.system import System
+
+NODE = np.dtype(
+    [*[(name, float) for name in ("output", "cost", "held", "emission")], ("cell", np.uint64)]
+)
+# A unit's nodes are `first` up to `last`. `rise` and `fall` are its ramps in cells, and its cell k
+# runs from ``origin + k width``.
+AXIS = np.dtype(
+    [
+        *[(name, np.int64) for name in ("first", "last", "cells", "rise", "fall")],
+        *[(name, float) for name in ("origin", "width")],
+    ]
+)
+
+
+class Grid(NamedTuple):
+    axes: np.ndarray  # of AXIS, one per unit
+    nodes: np.ndarray  # of NODE, by unit and then by cell
+    low: np.ndarray  # units by periods
+    high: np.ndarray
+
+
+def make_grid(system: System, widths: np.ndarray, rigorous: bool = True) -> Grid:
+    """Cells of the given widths. Unless `rigorous`, with half the nodes, and no proof."""
+    axes = np.zeros(len(system.units), AXIS)
+    axes["origin"] = system.low.min(axis=0)
+    axes["width"] = widths * (1 + 1e-9)  # keeps a ramp of m widths within m cells despite rounding
+    axes["cells"] = (system.high.max(axis=0) - axes["origin"]) / axes["width"] + 1 + 1e-12
+    for name, ramp in ("rise", system.ramp_up), ("fall", system.ramp_down):
+        axes[name] = np.minimum(np.ceil(ramp / widths - 1e-10), axes["cells"])
+    nodes = [_nodes(system, unit, axis, rigorous) for unit, axis in enumerate(axes)]
+    ends = np.cumsum([0, *map(len, nodes)])
+    axes["first"], axes["last"] = ends[:-1], ends[1:]
+    low, high = np.ascontiguousarray(system.low.T), np.ascontiguousarray(system.high.T)
+    return Grid(axes, np.concatenate(nodes), low, high)
+
+
+def widths_for(system: System, cells: float) -> np.ndarray:
+    """Per unit, a width that divides its tighter ramp and gives about that many cells."""
+    span = system.high.max(axis=0) - system.low.min(axis=0)
+    width = np.where(span > 0, np.maximum(span, 1e-3) / cells, 1.0)
+    ramp = np.minimum(system.ramp_up, system.ramp_down)
+    ramp = np.where((ramp >= width / 2) & (ramp < span), ramp, width)
+    return ramp / np.round(ramp / width).clip(1)
+
+
+def _nodes(system: System, unit: int, axis: np.void, rigorous: bool) -> np.ndarray:
+    edges = axis["origin"] + axis["width"] * np.arange(axis["cells"] + 1)
+    marks = np.unique([system.low[:, unit], system.high[:, unit]])
+    if system.reserve:
+        marks = np.append(marks, system.reserve.kinks(unit))
+    if not rigorous:
+        marks = np.append(marks, edges + axis["width"] / 2)
+    parts = [_piece_nodes(piece, edges, marks, rigorous) for piece in system.curves[unit]]
+    nodes = np.concatenate(parts)
+    nodes = nodes[np.argsort(nodes["cell"], kind="stable")]
+    if reserve := system.reserve:
+        nodes["held"] = reserve.of_unit(unit).held(nodes["output"])
+    if system.objective.emission_cap is not None:
+        whole = system.emission_curves[unit]
+        piece = whole[0]._replace(high=whole[-1].high)
+        nodes["emission"] = piece.value(nodes["output"]) - _sag(piece, axis["width"])
+    return nodes
+
+
+def _piece_nodes(piece: Piece, edges: np.ndarray, marks: np.ndarray, rigorous: bool) -> np.ndarray:
+    low, high = max(piece.low, edges[0]), min(piece.high, edges[-1])
+    points = np.concatenate([piece.knots(), marks, edges[:-1] if rigorous else []])
+    points = points[(points >= low) & (points <= high) & (points < edges[-1])]
+    cells = edges.searchsorted(points, side="right") - 1
+    if rigorous:
+        closing = np.flatnonzero((edges > low) & (edges <= high))
+        points, cells = np.append(points, edges[closing]), np.append(cells, closing - 1)
+    nodes = np.zeros(len(points), NODE)
+    nodes["output"], nodes["cell"] = points, cells
+    width = min(edges[1] - edges[0], piece.high - piece.low)
+    nodes["cost"] = piece.value(points) - (_sag(piece, width) if rigorous else 0.0)
+    return nodes
+
+
+def _sag(piece: Piece, width: float) -> float:
+    """How far a piece can dip below a chord of that width that spans no valve point."""
+    return max(0.0, piece.greatest_curvature()) * math.pow(width, 2) / 8

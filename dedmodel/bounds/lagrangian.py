@@ -1,0 +1,114 @@
+"""The Lagrangian bound: find good prices on coarse grids, then prove their value on a fine one.
+
+The ascent is a subgradient method that scales each price's step by its own recent shortfalls,
+so the number of rounds does not grow with the horizon. Any prices give a valid bound.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from dedmodel.bounds.dual import Dual, Multipliers
+from dedmodel.bounds.grid import make_grid, widths_for
+from dedmodel.data.objective import LEAST_EMISSION
+from dedmodel.data.system import System
+from dedmodel.run import Run
+
+_MOMENTUM = 0.8
+_PROOF_CELLS = 300_000_000  # over all units and periods; a second or two of work
+_CELLS_PER_SECOND = 50_000_000  # a cautious guess, to fit a proof into the time left
+
+
+class Stage(NamedTuple):
+    """Rounds of ascent on one grid. The steps are fractions of a typical price."""
+
+    cells: int
+    rounds: int
+    first_step: float
+    last_step: float
+
+
+ROUGH = Stage(32, 50, 0.3, 0.03), Stage(96, 30, 0.03, 0.003)
+FINE = Stage(128, 100, 0.04, 0.008), Stage(512, 100, 0.01, 0.0002)
+FINEST = Stage(256, 600, 0.05, 0.005), Stage(2048, 200, 0.005, 0.00002)
+
+
+class Lagrangian:
+    """Prices on the rows that join the units, improved step by step.
+
+    Attributes
+    ----------
+    outputs
+        The units' average response to recent prices: nearly balanced, and a good place to start.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.prices, self._scales = _merit_order_prices(system)
+        self.outputs = (system.low + system.high) / 2
+
+    def ascend(self, run: Run, stages: Sequence[Stage]) -> None:
+        """Under a time limit, each stage cools early enough to leave the later ones their share."""
+        for index, stage in enumerate(stages):
+            if not run.expired:
+                self._climb(run.share(1 / (len(stages) - index)), stage)
+
+    def prove(self, run: Run, cells: int) -> float:
+        """A rigorous bound at the present prices, on at most that many cells for each unit."""
+        return self.rigorous_dual(run, cells).value(self.prices, self.outputs)
+
+    def rigorous_dual(self, run: Run, cells: int) -> Dual:
+        periods, units = self.system.shape
+        # Laying out a unit's nodes costs about as much as a hundred periods on them.
+        affordable = min(_PROOF_CELLS, _CELLS_PER_SECOND * run.seconds_left)
+        widths = widths_for(self.system, np.clip(affordable / units / (periods + 100), 32, cells))
+        return Dual(self.system, make_grid(self.system, widths), run.threads, traced=False)
+
+    def _climb(self, run: Run, stage: Stage) -> None:
+        system, seconds = self.system, run.seconds_left
+        dual = Dual(system, make_grid(system, widths_for(system, stage.cells), False), run.threads)
+        trend = size = [np.zeros_like(price) for price in self.prices]
+        for count in range(1, stage.rounds + 1):
+            dual.value(self.prices, self.outputs)
+            response, shortfalls = dual.response(self.prices, self.outputs)
+            self.outputs += (response - self.outputs) * max(0.04, 1 / count)
+            trend = _blend(trend, shortfalls, 1 - _MOMENTUM)
+            size = _blend(size, [shortfall**2 for shortfall in shortfalls], max(0.1, 1 / count))
+            late = 1 - run.seconds_left / seconds if 0 < seconds < math.inf else 0.0
+            done = max(count / stage.rounds, late)
+            step = stage.first_step * (stage.last_step / stage.first_step) ** done
+            moves = zip(self.prices, self._scales, trend, size, strict=True)
+            self._set(Multipliers(*(p + step * s * m / (v**0.5 + 1e-9) for p, s, m, v in moves)))
+            if run.expired:
+                return
+
+    def _set(self, new: Multipliers) -> None:
+        """Keep each sign legal. A row's price stops at zero on its way to the other limit."""
+        rows = np.where(new.rows * self.prices.rows < 0, 0.0, new.rows)
+        limit = np.where(rows > 0, self.system.rows.low, self.system.rows.high)
+        rows = np.where(np.isfinite(limit), rows, 0.0)
+        self.prices = Multipliers(new.energy, new.reserve.clip(0), rows, new.emission.clip(0))
+
+
+def _blend(old: Sequence[np.ndarray], new: Sequence[np.ndarray], part: float) -> list[np.ndarray]:
+    return [before + part * (after - before) for before, after in zip(old, new, strict=True)]
+
+
+def _merit_order_prices(system: System) -> tuple[Multipliers, tuple[float, ...]]:
+    """Prices from the units' mean slopes, and the size of a typical price of each kind."""
+    low, high = system.low.min(axis=0), system.high.max(axis=0)
+    spans = high - low + 1e-9
+    slopes = (system.values(high) - system.values(low)) / spans
+    order = np.argsort(slopes)
+    marginal = (low.sum() + spans[order].cumsum()).searchsorted(system.demand)
+    energy = slopes[order][marginal.clip(max=len(order) - 1)]
+    samples = np.linspace(low, high, 16)
+    variation = np.abs(np.diff(system.values(samples), axis=0)).sum()
+    per_emission = 0.0
+    if system.objective.emission_cap is not None:
+        emitted = system.minimising(LEAST_EMISSION).values(samples)
+        per_emission = variation / (np.abs(np.diff(emitted, axis=0)).sum() + 1e-9)
+    prices = Multipliers(energy, 0 * energy, np.zeros_like(system.rows.low), np.array(0.0))
+    return prices, (*[variation / spans.sum()] * 3, per_emission)

@@ -1,0 +1,108 @@
+"""Descent by pair moves, and annealing over the local optima that it reaches."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dedmodel.compiled import inlined, kernel
+from heuristics.pairwise.arrays import JOURNALLED, LONGEST_WINDOW, MOVES, QUEUED, Fleet, State, Work
+from heuristics.pairwise.move import Move, make_move, place, retry
+from heuristics.pairwise.primitives import below, uniform
+
+_MOST_KICK_MOVES = 3
+_LONGEST_KICK = 5  # periods
+_PARTNERS = 10  # of any kind, for a unit that is off its anchors
+_LOOSE_PARTNERS = 20
+_MOST_SCANNED = 500  # units looked at in the hunt for loose partners
+
+
+class Spell(NamedTuple):
+    """A stretch of annealing at one temperature, which alters only `start` up to `stop`."""
+
+    start: int
+    stop: int
+    moves: int
+    temperature: float
+    price_scale: float
+    least_gain: float
+
+
+@kernel
+def anneal(fleet: Fleet, state: State, work: Work, spell: Spell) -> None:
+    """Kick, descend, and keep the result by the Metropolis rule, until the moves are spent."""
+    last_move = work.counts[MOVES] + spell.moves
+    while work.counts[MOVES] < last_move:
+        work.counts[JOURNALLED] = 0
+        change = _kick(fleet, state, work, spell) + _descend(fleet, state, work, spell)
+        if change > -spell.temperature * math.log(1 - uniform(work)):
+            for index in range(work.counts[JOURNALLED] - 1, -1, -1):
+                entry = work.journal[index]
+                place(fleet, state, entry.period, entry.unit, entry.output)
+
+
+@inlined
+def _kick(fleet: Fleet, state: State, work: Work, spell: Spell) -> float:
+    """A few pair moves around one period, each with a random price on one of its units.
+
+    Small prices are cheap to try and most often pay; a heavy tail lets any barrier fall.
+    """
+    count, change = len(fleet.movable), 0.0
+    centre = spell.start + below(work, spell.stop - spell.start)
+    for _ in range(1 + below(work, _MOST_KICK_MOVES)):
+        first = below(work, count)
+        second = (first + 1 + below(work, count - 1)) % count
+        length = 1 + below(work, _LONGEST_KICK)
+        start = centre - below(work, length)
+        price = spell.price_scale * (2 * uniform(work) - 1) / np.sqrt(1 - uniform(work))
+        window = max(spell.start, start - 1), min(spell.stop, start + length + 1)
+        pair = fleet.movable[first], fleet.movable[second]
+        move = Move(*pair, *window, spell.least_gain, price, start, start + length)
+        change += make_move(fleet, state, work, move)
+    return change
+
+
+@inlined
+def _descend(fleet: Fleet, state: State, work: Work, spell: Spell) -> float:
+    """Pair each changed unit with others, around its changed periods, until none gains.
+
+    Two units that both rest on anchors seldom gain, so one of a pair must be loose.
+    """
+    change, count = 0.0, len(fleet.movable)
+    while work.counts[QUEUED] > 0:
+        unit, begin, end = _next_changed(work)
+        start, stop = max(spell.start, begin - 1), min(spell.stop, end + 1)
+        any_partners = _PARTNERS if _is_loose(state, unit, begin, end) else 0
+        offset, tried = below(work, count), 0
+        for turn in range(min(count, _MOST_SCANNED)):
+            partner = fleet.movable[offset + turn - (count if offset + turn >= count else 0)]
+            if partner != unit and (turn < any_partners or _is_loose(state, partner, begin, end)):
+                move = Move(unit, partner, start, stop, spell.least_gain, 0.0, start, start)
+                gain = -make_move(fleet, state, work, move)
+                change, tried = change - gain, tried + 1
+                if gain > 0 or tried == any_partners + _LOOSE_PARTNERS:
+                    break
+    return change
+
+
+@inlined
+def _next_changed(work: Work) -> tuple[int, int, int]:
+    """Take a random unit off the queue, with as many of its periods as fit in one window."""
+    pick = below(work, work.counts[QUEUED])
+    unit = work.queue[pick]
+    work.counts[QUEUED] -= 1
+    work.queue[pick] = work.queue[work.counts[QUEUED]]
+    begin, end = work.changed[unit, 0], work.changed[unit, 1]
+    work.changed[unit, 1] = 0
+    cut = begin + LONGEST_WINDOW - 2
+    if cut < end:
+        retry(work, unit, cut, end)
+    return unit, begin, min(cut, end)
+
+
+@inlined
+def _is_loose(state: State, unit: int, start: int, stop: int) -> bool:
+    loose = False
+    for period in range(start, stop):
+        loose |= state.loose[period, unit]
+    return loose
