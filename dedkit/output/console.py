@@ -20,12 +20,12 @@ _MOST_UNITS_DOWN = 150  # a single period has a row for each unit
 def print_result(result: Result) -> None:
     problem = result.problem
     heading = f"{problem.name or 'Case'}: {wording.size_of(problem)}"
-    say(heading + ("; power in MW, prices per MWh" if result.feasible else ""))
+    say(f"{heading}. {wording.measures(result)}." if result.feasible else heading)
     most_rows = _MOST_UNITS_DOWN if problem.periods == 1 else _MOST_PERIODS
     for table in schedule_tables(result, most_rows, _MOST_UNITS_ACROSS):
         for part in _fitted(table):
             say()
-            print_table(part.header, part.rows, left=[0] if table.header[0] == "unit" else [])
+            print_table(part.header, part.rows, table.left)
         if table.omitted:
             _say_wrapped(f"Not shown: {table.omitted}. --out or --json gives the whole schedule.")
     if result.prices_are_local:

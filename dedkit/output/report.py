@@ -1,6 +1,7 @@
 """Reports: one self-contained page each, with the verdict first."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 from dedkit import plots
@@ -62,7 +63,8 @@ def _front_sections(front: ParetoFront) -> Iterator[Section]:
         image = picture("Emission against cost", plots.plot_pareto, front)
         yield Section("Pareto front", [words], [image], [summaries.front_table(front)])
         yield _dispatch("Dispatch of the best compromise", best)
-        yield _schedule("Schedule of the best compromise", best)
+        # Its prices are those of whichever blend or cap found it, and would mislead.
+        yield _schedule("Schedule of the best compromise", replace(best, _prices=None))
     yield _case(front.problem)
 
 
@@ -91,7 +93,7 @@ def _dispatch(title: str, result: Result) -> Section:
 def _schedule(title: str, result: Result) -> Section:
     units = min(len(result.problem.units), _MOST_UNITS)
     rows = _MOST_CELLS // (4 if result.problem.periods == 1 else units + 4)
-    words = "Power in MW, prices per MWh. " + wording.LOCAL_PRICES * result.prices_are_local
+    words = f"{wording.measures(result)}. " + wording.LOCAL_PRICES * result.prices_are_local
     return Section(title, [words], tables=schedule_tables(result, rows, units))
 
 

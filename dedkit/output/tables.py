@@ -14,11 +14,12 @@ Column = tuple[str, np.ndarray]
 
 
 class Table(NamedTuple):
-    """The first cell of each row is its label. `omitted` says what was left out."""
+    """Cells as text. The first of each row is its label."""
 
     header: list[str]
     rows: list[list[str]]
-    omitted: str = ""
+    left: Sequence[int] = ()  # the columns that hold words, and so align left
+    omitted: str = ""  # what was left out
 
 
 def period_labels(problem: Problem) -> Sequence[str | int]:
@@ -53,7 +54,7 @@ def schedule_tables(result: Result, most_rows: int, most_units: int) -> list[Tab
         low, high = np.array([(unit.p_min, unit.p_max) for unit in problem.units]).T
         outputs = [("MW", result.outputs[0]), ("p_min", low), ("p_max", high)]
         return [
-            _table("unit", problem.unit_names, outputs, most_rows),
+            _table("unit", problem.unit_names, outputs, most_rows)._replace(left=[0]),
             _table("period", period_labels(problem), totals, most_rows),
         ]
     units = list(zip(problem.unit_names, result.outputs.T, strict=True))
@@ -75,7 +76,7 @@ def _table(kind: str, labels: Sequence[str | int], columns: list[Column], most: 
         return Table(header, [row(k) for k in range(count)])
     end = most // 2
     rows = [*map(row, range(end)), ["..."] * len(header), *map(row, range(count - end, count))]
-    return Table(header, rows, counted(count - 2 * end, kind))
+    return Table(header, rows, omitted=counted(count - 2 * end, kind))
 
 
 def _format_for(values: np.ndarray) -> Callable[[float], str]:

@@ -54,6 +54,10 @@ def size_of(problem: Problem) -> str:
     return f"{counted(len(problem.units), 'unit')}, {counted(problem.periods, 'period')}{length}"
 
 
+def measures(result: Result) -> str:
+    return "Power in MW" + (", prices per MWh" if result._prices else "")
+
+
 def objective_name(objective: Objective) -> str:
     if not objective.emission_weight:
         return "cost"
@@ -70,7 +74,7 @@ def verdict(result: Result) -> str:
         return f"{opening}: {(result.reason or 'no schedule meets every constraint').rstrip('.')}."
     opening = result.status.capitalize()
     if result.gap is None:
-        return f"{opening}: every constraint holds; no gap to the optimum is proven."
+        return f"{opening}: every constraint holds, but the distance to the optimum is unknown."
     return f"{opening}: every constraint holds, and the proven gap is {percent(result.gap)}."
 
 
@@ -98,8 +102,6 @@ def run_facts(result: Result) -> list[Fact]:
     settings = [f"method {result.method}", f"seed {result.seed}"]
     if result.evaluations is not None:
         settings.append(counted(result.evaluations, "evaluation"))
-    if result.interrupted:
-        settings.append("interrupted")
     time = Fact("Time", f"{result.seconds:,.2f} s", ", ".join(settings))
     return [AUDIT_PASSED, time] if result.feasible else [time]
 

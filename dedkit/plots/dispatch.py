@@ -89,9 +89,8 @@ def _pile_up(ax: Axes, edges: np.ndarray, bands: list[Band]) -> list[Artist]:
         band = ax.fill_between(edges, top, top + steps.clip(min=0), **shared, **look)
         band.sticky_edges.y.append(0)
         if steps.min() < 0:
-            ax.fill_between(
-                edges, bottom, bottom + steps.clip(max=0), **(shared | look | {"label": None})
-            )
+            unnamed: dict[str, Any] = {**shared, **look, "label": None}
+            ax.fill_between(edges, bottom, bottom + steps.clip(max=0), **unnamed)
         top, bottom = top + steps.clip(min=0), bottom + steps.clip(max=0)
         if "label" in look:
             named.append(band)

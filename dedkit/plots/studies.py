@@ -75,6 +75,7 @@ def plot_comparison(
     if (bound := comparison.lower_bounds.get(best.index[0])) is not None:
         label = f"Proven bound: {number(bound)}"
         line = ax.axvline(bound, color=style.GREEN, linestyle="--", label=label)
+        ax.autoscale(axis="x")
         style.add_legend(ax, [line], loc="lower left", bbox_to_anchor=(0, 0.98))
     return ax
 

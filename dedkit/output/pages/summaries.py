@@ -52,11 +52,13 @@ def front_summary(front: ParetoFront) -> Summary:
 
 
 def front_table(front: ParetoFront) -> Table:
+    smallest = front.table[["cost", "emission"]].abs().min().fillna(0)
+    for_cost, for_emission = (f",.{wording.decimals_for(size, 6)}f" for size in smallest)
     rows = [
-        [str(k), number(p.cost), number(p.emission), "best compromise" * (p is front.compromise)]
-        for k, p in enumerate(front, 1)
+        [str(k), f"{cost:{for_cost}}", f"{emission:{for_emission}}", "best compromise" * marked]
+        for k, (cost, emission, marked) in enumerate(front.table.itertuples(index=False), 1)
     ]
-    return Table(["point", "cost", "emission", ""], rows)
+    return Table(["point", "cost", "emission", ""], rows, left=[3])
 
 
 def comparison_summary(comparison: Comparison) -> Summary:
@@ -125,7 +127,7 @@ def _failures(comparison: Comparison) -> list[str]:
 
 def comparison_tables(comparison: Comparison) -> tuple[Table, Table]:
     """The summary and the rank tests."""
-    from dedkit.comparing.tables import rank_table, summary_table
+    from dedkit.comparing.reporting.tables import rank_table, summary_table
 
     summary, tests = summary_table(comparison.summary), rank_table(comparison.tests)
-    return Table(summary.header, summary.rows), Table(tests.header, tests.rows)
+    return Table(*summary), Table(*tests)
