@@ -9,9 +9,9 @@ from dedmodel.run import Method
 
 # These take (system, run).
 _RECIPES = {
-    "auto": "hybrid.auto:auto",
-    "exact": "hybrid.exact:exact",
-    "miqp": "hybrid.baselines:miqp",
+    "auto": "hybrid.default.recipes:auto",
+    "exact": "hybrid.default.recipes:exact",
+    "miqp": "hybrid.default.recipes:miqp",
     "ipopt": "hybrid.baselines:ipopt",
     "lambda": "heuristics.lambda_iteration:lambda_iteration",
 }

@@ -35,3 +35,4 @@ class Objective(NamedTuple):
 
 LEAST_COST = Objective()
 LEAST_EMISSION = Objective(0.0, 1.0)
+FEASIBILITY = Objective(0.0, 0.0)

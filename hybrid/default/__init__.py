@@ -1,0 +1,1 @@
+"""The default solver, the exact one, and the steps that they share."""

@@ -1,0 +1,65 @@
+"""The pairwise search under an emission cap: price the emission, and steer the price."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from dedmodel.data.system import System
+from dedmodel.run import Run
+from heuristics.pairwise.search import PairwiseSearch
+from heuristics.pairwise.splice import splice
+from hybrid.default.ledger import Ledger
+from hybrid.refine import refine
+
+_ROUNDS = 6
+_BISECTIONS = 8
+
+
+def search_capped(ledger: Ledger, price: float, run: Run, moves: float) -> None:
+    """Search at prices around `price`, the Lagrangian's, then splice and refine to meet the cap."""
+    system, cap = ledger.system, ledger.system.objective.emission_cap
+    if cap is None or ledger.outputs is None:
+        return
+    found, factor, was_over = [ledger.outputs], 1.5, None
+    for number in range(_ROUNDS):
+        if ledger.settled or run.expired:
+            return
+        part = replace(run.share(1 / (_ROUNDS - number)), seed=run.seed + number, silent=True)
+        priced = _priced(system, price)
+        search = PairwiseSearch(priced, splice(priced, found), part)
+        search.improve(
+            part.share(0.7), _floor(ledger, priced, search.value, price), moves / _ROUNDS
+        )
+        found.append(search.best)
+        for outputs in _straddle(system, found, price):
+            ledger.take(refine(system, outputs, part, crossing=True))
+        found.append(ledger.outputs)
+        over = system.emission(search.best) > cap
+        factor = math.sqrt(factor) if was_over is (not over) else factor
+        least = 1e-3 * abs(ledger.value) / max(abs(cap), 1e-9)
+        price, was_over = max(price * factor, least) if over else price / factor, over
+
+
+def _floor(ledger: Ledger, priced: System, value: float, price: float) -> float:
+    """An estimate of the priced system's optimum, which sets the search's temperature."""
+    cap = ledger.system.objective.emission_cap or 0.0
+    return min(ledger.bound + price * cap, value - 1e-4 * abs(value))
+
+
+def _priced(system: System, price: float) -> System:
+    weight = system.objective.emission_weight + price
+    return system.minimising(system.objective._replace(emission_weight=weight, emission_cap=None))
+
+
+def _straddle(system: System, schedules: list[np.ndarray], price: float) -> list[np.ndarray]:
+    """The splices that come nearest to the cap from above and from below."""
+    nearest: dict[bool, np.ndarray] = {}
+    low, high = 0.0, 3 * price
+    for _ in range(_BISECTIONS):
+        middle = (low + high) / 2
+        outputs = splice(_priced(system, middle), schedules)
+        over = system.emission(outputs) > (system.objective.emission_cap or 0.0)
+        nearest[over] = outputs
+        low, high = (middle, high) if over else (low, middle)
+    return list(nearest.values())
