@@ -75,14 +75,17 @@ def _loss_row(limits: Limits, outputs: np.ndarray, i: int) -> float:
 def _balance(limits: Limits, work: Workspace, outputs: np.ndarray, t: int, coupled: bool) -> None:
     """Moving a unit by d adds ``gain d - curvature d^2`` to the surplus; solve that for zero.
 
-    Groups and reserve get a second round, because one unit's move can free another.
+    The first round spares the units at an end of their box. Groups and reserve get a third
+    round, because one unit's move can free another.
     """
     tally, count = work.tally[0], len(outputs)
     i = int(_random(tally) * count)
-    for _ in range(2 * count if coupled else count):
+    for turn in range(3 * count if coupled else 2 * count):
         if abs(tally.surplus) <= _MET:
             return
         i = i + 1 if i + 1 < count else 0
+        if turn < count and not work.box[i].low + _MET < outputs[i] < work.box[i].high - _MET:
+            continue
         gain = 1 - limits.units[i].loss - 2 * _loss_row(limits, outputs, i)
         curvature = limits.quadratic_loss[i, i] if len(limits.quadratic_loss) else 0.0
         if gain > 0:

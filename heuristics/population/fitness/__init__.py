@@ -1,0 +1,1 @@
+"""How a candidate gets its fitness: its constraints are handled, then it is priced."""
