@@ -4,11 +4,11 @@ from dedmodel.data.system import System
 from dedmodel.model.builder import build, even_loading
 from dedmodel.model.readout import outputs_of, prices_of, set_outputs
 from dedmodel.run import Outcome, Run
+from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.continuous import solve_continuous
 from dedmodel.solvers.ipopt import has_ipopt
-from dedmodel.solvers.reader import read
 
-NO_IPOPT = "Ipopt is not installed, so HiGHS solved by cutting planes, and prices are approximate"
+NO_IPOPT = "Ipopt is not installed, so dedkit's own interior-point method took its place"
 
 
 def solve_convex(system: System, run: Run) -> Outcome:
@@ -19,7 +19,7 @@ def solve_convex(system: System, run: Run) -> Outcome:
     model = build(system, "exact")
     set_outputs(model, even_loading(system))
     program = read(model)
-    solution = solve_continuous(program, run)
+    solution = solve_continuous(program, run, program.present_values())
     notes = () if program.is_linear or has_ipopt() else (NO_IPOPT,)
     if solution.values is not None:
         program.load(solution.values)

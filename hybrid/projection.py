@@ -10,9 +10,9 @@ from dedmodel.data.system import TOLERANCE, System
 from dedmodel.model.builder import build_constraints
 from dedmodel.model.readout import set_outputs
 from dedmodel.run import Run
-from dedmodel.solvers.derivatives import Derivatives
+from dedmodel.solvers.arrays.derivatives import Derivatives
+from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.ipopt import run_ipopt
-from dedmodel.solvers.reader import read
 
 _MOST_SOLVES = 60
 

@@ -10,16 +10,14 @@ from dedmodel.model.builder import build_smooth
 from dedmodel.model.cells import Cells, cells_around
 from dedmodel.model.readout import prices_of, set_outputs
 from dedmodel.run import Outcome, Prices, Run
-from dedmodel.solvers.derivatives import Derivatives
-from dedmodel.solvers.ipopt import has_ipopt, run_ipopt
-from dedmodel.solvers.reader import read
+from dedmodel.solvers.arrays.derivatives import Derivatives
+from dedmodel.solvers.arrays.reader import read
+from dedmodel.solvers.ipopt import STAY_NEAR, has_ipopt, run_ipopt
 from hybrid.projection import project
 
 NO_IPOPT = "Ipopt is not installed, so the refinement was skipped"
 _MOST_CROSSINGS = 30
 _LEAST_GAIN = 1e-10  # of the objective, for one more crossing to be tried
-# Start close to the given schedule: pushed deep into a concave arch, an output may not return.
-_STAY_NEAR = {"bound_push": 1e-5, "bound_frac": 1e-5, "mu_strategy": "monotone", "mu_init": 1e-3}
 
 
 class _Step(NamedTuple):
@@ -68,7 +66,7 @@ def _solve_within(system: System, cells: Cells, start: np.ndarray, run: Run) -> 
     program = read(model)
     derivatives = Derivatives(program)
     solution = run_ipopt(
-        program, run, program.present_values(), derivatives=derivatives, ipopt_options=_STAY_NEAR
+        program, run, program.present_values(), derivatives=derivatives, ipopt_options=STAY_NEAR
     )
     if solution.values is None or solution.row_duals is None:
         return None

@@ -10,8 +10,8 @@ import pyomo.core as pyo
 from scipy.sparse import csc_array
 
 from dedmodel.run import DEFAULT_GAP, Run
-from dedmodel.solvers.program import Program
-from dedmodel.solvers.reader import read
+from dedmodel.solvers.arrays.program import Program
+from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.solution import INFEASIBLE, Solution
 
 _Status = highspy.HighsModelStatus

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from dedmodel.run import Run
-from dedmodel.solvers.derivatives import Derivatives
-from dedmodel.solvers.program import Program
+from dedmodel.solvers.arrays.derivatives import Derivatives
+from dedmodel.solvers.arrays.program import Program
 from dedmodel.solvers.solution import Solution
 
 _OPTIONS = {
@@ -20,9 +20,12 @@ _OPTIONS = {
     "acceptable_tol": 1e-7,
     "acceptable_constr_viol_tol": 1e-7,
     "acceptable_iter": 5,
+    "min_refinement_steps": 0,  # a solve costs MUMPS half as much as a factorisation
     "max_iter": 300,
     "mu_strategy": "adaptive",
 }
+# Start close to the given point: pushed deep into a concave arch, an output may not return.
+STAY_NEAR = {"bound_push": 1e-5, "bound_frac": 1e-5, "mu_strategy": "monotone", "mu_init": 1e-3}
 _CONVERGED = (0, 1, 3, 6)  # solved, acceptable, no step left to take, square problem solved
 _STOPPED = (5, -1, -4, -5)  # on request, or at a limit of iterations or time
 _TYPICAL_SLOPE = 10.0
@@ -55,9 +58,7 @@ def run_ipopt(
         return Solution("failed", message="Ipopt: the bounds cross")
     if run.expired:
         return Solution("limit")
-    with np.errstate(invalid="ignore"):
-        middle = np.nan_to_num((program.low + program.high) / 2, posinf=0, neginf=0)
-    start = np.where(np.isnan(start), middle, start).clip(program.low, program.high)
+    start = np.where(np.isnan(start), program.middle(), start).clip(program.low, program.high)
     callbacks = Callbacks(program, derivatives or Derivatives(program), run)
     limits = program.low, program.high, program.row_low, program.row_high
     problem = cyipopt.Problem(len(start), len(program.row_low), callbacks, *limits)

@@ -1,7 +1,7 @@
 """What every solver adapter returns."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -9,12 +9,14 @@ import numpy as np
 
 from dedmodel.run import DEFAULT_GAP, relative_gap
 
+Status = Literal["optimal", "limit", "infeasible", "failed"]
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     """A solver's answer. From Ipopt, "optimal" means locally so, and there is no bound."""
 
-    status: Literal["optimal", "limit", "infeasible", "failed"]
+    status: Status
     values: np.ndarray | None = None  # one per column
     objective: float = math.inf
     bound: float = -math.inf  # proven, constant term included; +inf if infeasible
@@ -30,6 +32,11 @@ class Solution:
     def is_proven(self) -> bool:
         """Whether the bound shows the values to be optimal, at the default tolerance."""
         return self.has_values and relative_gap(self.objective, self.bound) <= DEFAULT_GAP
+
+    def or_better(self, other: "Solution") -> "Solution":
+        """The better values of two answers to one program, with the better bound."""
+        best = other if other.objective < self.objective else self
+        return replace(best, bound=max(self.bound, other.bound))
 
     @cached_property
     def duals(self) -> dict[Any, float]:

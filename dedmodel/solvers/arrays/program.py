@@ -76,6 +76,11 @@ class Program:
         values = self.rows(x)[:-1]
         return np.maximum(self.row_low - values, values - self.row_high)
 
+    def middle(self) -> np.ndarray:
+        """Halfway between the bounds; without two of them, as near to zero as allowed."""
+        ends = np.array([self.low, self.high])
+        return np.where(np.isfinite(ends).all(axis=0), ends, 0.0).mean(axis=0).clip(*ends)
+
     def present_values(self) -> np.ndarray:
         """The values that the model's variables hold; NaN where there is none."""
         return np.array([variable.value for variable in self.variables], dtype=float)

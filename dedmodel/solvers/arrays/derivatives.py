@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from dedmodel.solvers.program import Program
+from dedmodel.solvers.arrays.program import Program
 
 
 class Pattern:

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from dedmodel.solvers.derivatives import Derivatives
-from dedmodel.solvers.program import Program
+from dedmodel.solvers.arrays.derivatives import Derivatives
+from dedmodel.solvers.arrays.program import Program
 
 _LARGEST_DENSE_BLOCK = 2000
 _ROW_TOLERANCE = 1e-6

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from dedmodel.errors import InputError
 from dedmodel.model.memory import collector_paused
-from dedmodel.solvers.program import Curved, Products, Program
+from dedmodel.solvers.arrays.program import Curved, Products, Program
 
 Affine = tuple[list[int], list[float], float]  # columns, their weights, and a constant
 

@@ -1,0 +1,77 @@
+"""Writing a model as a solver's file, under names that every reader accepts."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TextIO
+
+import pyomo.core as pyo
+from pyomo.repn.plugins.lp_writer import LPWriter
+from pyomo.repn.plugins.mps import ProblemWriter_mps
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+from dedmodel.data.system import System
+from dedmodel.files.atomic import replacing
+
+SUFFIXES = (".nl", ".lp", ".mps")
+_LONGEST_NAME = 40
+
+
+def with_safe_names(system: System) -> System:
+    """The same system, with units and groups named in ASCII letters, digits and underscores."""
+    names = _safe((unit.name for unit in system.units), "unit")
+    units = tuple(unit.replace(name=name) for unit, name in zip(system.units, names, strict=True))
+    rows = system.rows._replace(names=tuple(_safe(system.rows.names, "group")))
+    return replace(system, units=units, rows=rows)
+
+
+def files_of(path: Path) -> list[Path]:
+    """The files that `write` makes: beside a .nl file go its row and column names."""
+    names = (".row", ".col") if path.suffix.lower() == ".nl" else ()
+    return [path, *map(path.with_suffix, names)]
+
+
+def write(model: pyo.ConcreteModel, path: Path) -> None:
+    """Write the format that the suffix names. No file is replaced until all are complete."""
+    with ExitStack() as stack:
+        drafts = [stack.enter_context(replacing(file)) for file in files_of(path)]
+        if path.suffix.lower() == ".mps":
+            options = {"symbolic_solver_labels": True, "skip_objective_sense": True}
+            ProblemWriter_mps(int_marker=True)(model, str(drafts[0]), lambda _: True, options)
+            return
+        with ExitStack() as opened:
+            streams = [opened.enter_context(draft.open("w", newline="")) for draft in drafts]
+            if path.suffix.lower() == ".nl":
+                write_nl(model, *streams)
+            else:
+                LPWriter().write(model, streams[0], symbolic_solver_labels=True)
+
+
+def write_nl(model: pyo.ConcreteModel, stream: TextIO, *name_streams: TextIO) -> list[Any]:
+    """Write the model as it stands, with nothing presolved away. Returns its columns."""
+    written = NLWriter().write(
+        model,
+        stream,
+        *name_streams,
+        symbolic_solver_labels=bool(name_streams),
+        linear_presolve=False,
+        scale_model=False,
+        export_defined_variables=False,
+    )
+    return written.variables
+
+
+def _safe(names: Iterable[str], kind: str) -> list[str]:
+    taken: dict[str, str] = {}
+    for number, name in enumerate(names, 1):
+        plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+        safe = re.sub(r"[^A-Za-z0-9]+", "_", plain)[:_LONGEST_NAME].strip("_")
+        if not safe[:1].isalpha():
+            safe = f"{kind}_{safe or number}"
+        while safe.lower() in taken:
+            safe += f"_{number}"
+        taken[safe.lower()] = safe
+    return list(taken.values())

@@ -1,0 +1,1 @@
+"""A model as sparse arrays: reading it, differentiating it and bounding it."""

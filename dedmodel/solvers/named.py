@@ -1,0 +1,92 @@
+"""A solver that the user names: SCIP, or any other that Pyomo can run."""
+
+import io
+import math
+import shutil
+from typing import Any
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.common.log import LoggingIntercept
+
+from dedmodel.errors import InputError, unknown
+from dedmodel.run import Run
+from dedmodel.solvers.arrays.reader import active_objective
+from dedmodel.solvers.scip import solve_scip
+from dedmodel.solvers.solution import INFEASIBLE, Solution, Status
+
+# The solvers whose bounds are proofs, with their options for the time limit and the gap.
+_GLOBAL_SOLVERS = {
+    "baron": ("MaxTime", "EpsR"),
+    "cbc": ("sec", "ratio"),
+    "cplex": ("timelimit", "mip_tolerances_mipgap"),
+    "glpk": ("tmlim", "mipgap"),
+    "gurobi": ("TimeLimit", "MIPGap"),
+    "highs": ("time_limit", "mip_rel_gap"),
+    "scip": ("limits/time", "limits/gap"),
+    "xpress": ("maxtime", "miprelstop"),
+}
+_SCIP_WORK = 2_000_000  # nodes times outputs, in a run without a time limit
+
+
+def solve_named(
+    model: pyo.ConcreteModel, run: Run, name: str, *, tolerance: float = 1e-6
+) -> Solution:
+    """Solve a model and load the values, if any. A failure is a status, not an exception."""
+    if name.lower() == "scip":
+        nodes = None if run.timed else max(100, _SCIP_WORK // len(model.output))
+        return solve_scip(model, run, node_limit=nodes, tolerance=tolerance)
+    import pyomo.environ  # noqa: F401  (registers the solvers)
+
+    with LoggingIntercept(io.StringIO(), "pyomo"):  # Pyomo logs to standard output
+        solver = _installed(name)
+        if run.expired:
+            return Solution("limit")
+        try:
+            return _solve(solver, name, model, run)
+        except Exception as error:  # each interface has exceptions of its own
+            detail = str(error).strip().partition("\n")[0] or type(error).__name__
+            return Solution("failed", message=f"{name}: {detail}")
+
+
+def _installed(name: str) -> Any:
+    from pyomo.opt import SolverFactory
+
+    if name not in SolverFactory and not shutil.which(name):
+        raise unknown("solver", name, sorted(SolverFactory))
+    try:
+        solver = SolverFactory(name)
+        if solver.available(exception_flag=False):
+            return solver
+    except Exception as error:
+        raise InputError(f"the solver {name!r} cannot be started: {error}") from None
+    raise InputError(f"the solver {name!r} is not installed, or Pyomo cannot find it")
+
+
+def _solve(solver: Any, name: str, model: pyo.ConcreteModel, run: Run) -> Solution:
+    family = next((part for part in name.split("_") if part in _GLOBAL_SOLVERS), None)
+    settings: dict[str, Any] = {"load_solutions": False}
+    if family:
+        time_option, gap_option = _GLOBAL_SOLVERS[family]
+        solver.options[gap_option] = run.gap / 2
+        if run.timed:
+            whole = family in ("glpk", "xpress")
+            solver.options[time_option] = math.ceil(run.seconds_left) if whole else run.seconds_left
+    elif run.timed:
+        settings["timelimit"] = run.seconds_left
+    results = solver.solve(model, **settings)
+    ending = str(results.solver.termination_condition)
+    if family and ending == "infeasible":
+        return INFEASIBLE
+    objective, bound, message = active_objective(model), -math.inf, f"{name}: {ending}"
+    stated = results.problem.lower_bound
+    if family and objective.is_minimizing() and isinstance(stated, float) and abs(stated) < 1e19:
+        bound = stated
+    if not len(results.solution) or ending in ("infeasible", "unbounded", "error"):
+        return Solution("limit" if "max" in ending else "failed", bound=bound, message=message)
+    results.solver.status: Status = "ok"  # or Pyomo would refuse what a stopped solver has found
+    model.solutions.load_from(results)
+    values = np.array([v.value for v in model.component_data_objects(pyo.Var)], dtype=float)
+    value = pyo.value(objective) * (1 if objective.is_minimizing() else -1)
+    status: Status = "optimal" if ending == "optimal" else "limit"
+    return Solution(status, values, value, bound, message=message)

@@ -1,0 +1,37 @@
+"""The local baseline that papers compare with: Ipopt alone, with no search."""
+
+import math
+from dataclasses import replace
+
+from dedmodel.data.system import System
+from dedmodel.errors import InputError
+from dedmodel.model.builder import build, even_loading
+from dedmodel.model.readout import outputs_of
+from dedmodel.run import Outcome, Run
+from dedmodel.solvers.arrays.reader import read
+from dedmodel.solvers.continuous import solve_continuous
+from dedmodel.solvers.ipopt import has_ipopt
+from hybrid.convex import solve_convex
+from hybrid.refine import refine
+
+
+def ipopt(system: System, run: Run) -> Outcome:
+    """A local optimum, from the warm start or else from the convex relaxation's optimum."""
+    if not has_ipopt():
+        raise InputError("the method 'ipopt' needs cyipopt, which is not installed")
+    if system.has_convex_curves:
+        outcome = solve_convex(system, run)
+        if run.start is None or outcome.outputs is not None:
+            return outcome
+    if run.start is not None:
+        return refine(system, run.start, run, crossing=True)
+    model = build(system, "convex")
+    program = read(model)
+    relaxed = solve_continuous(program, run, program.present_values())
+    if relaxed.bound == math.inf:
+        return Outcome.infeasible("no schedule exists, even with the prohibited zones allowed")
+    start = even_loading(system)
+    if relaxed.values is not None:
+        program.load(relaxed.values)
+        start = outputs_of(model)
+    return replace(refine(system, start, run, crossing=True), bound=relaxed.bound)

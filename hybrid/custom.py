@@ -1,0 +1,104 @@
+"""Solving a model to which the user has added constraints or variables."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+import pyomo.core as pyo
+
+from dedmodel.audit import FEASIBILITY_TOLERANCE
+from dedmodel.data.system import System
+from dedmodel.errors import InputError
+from dedmodel.model.builder import build
+from dedmodel.model.cells import cells_around
+from dedmodel.model.readout import outputs_of, prices_of, set_outputs
+from dedmodel.run import Outcome, Run
+from dedmodel.solvers.arrays.reader import UnreadableError
+from dedmodel.solvers.scip import has_scip
+from dedmodel.solvers.solution import Solution
+from hybrid.external import solve_and_polish, solve_in_house, why_none
+
+_NO_SCHEDULE = "no schedule meets the model's constraints, your own included"
+
+
+def solve_custom(model: pyo.ConcreteModel, system: System, form: str, run: Run) -> Outcome:
+    """A schedule that meets every active constraint, and a bound on the model's objective."""
+    if run.start is not None:
+        _start_from(model, system, run.start)
+    relaxed = form in ("convex", "milp")
+    solution = _solve(model, run.share(0.5) if relaxed and system.losses else run)
+    convex = system.has_convex_curves and all(map(_is_continuous, _variables(model)))
+    prices = prices_of(model, solution, local=not (convex and solution.is_proven))
+    if relaxed and solution.has_values and not system.is_feasible(outputs_of(model)):
+        with _true_constraints(model, system):
+            again = _solve(model, run)
+        solution, prices = replace(again, bound=max(again.bound, solution.bound)), None
+    # The smooth form holds a part of the problem only, and so proves nothing about the whole.
+    bound = solution.bound if form != "smooth" or system.has_convex_curves else -math.inf
+    if solution.status == "infeasible":
+        within = "" if bound == math.inf else ", within the pieces of the smooth form"
+        return Outcome(bound=bound, reason=_NO_SCHEDULE + within)
+    if not solution.has_values:
+        return Outcome(bound=bound, reason=why_none(solution))
+    if broken := _broken_constraint(model):
+        return Outcome(bound=bound, reason=f"the solver's answer breaks the constraint {broken}")
+    return Outcome(outputs_of(model), bound, prices)
+
+
+def _solve(model: pyo.ConcreteModel, run: Run) -> Solution:
+    if run.solver not in (None, "highs"):
+        return solve_and_polish(model, run, str(run.solver))
+    try:
+        return solve_in_house(model, run)
+    except UnreadableError as error:
+        if run.solver is None and has_scip():
+            return solve_and_polish(model, run, "scip")
+        raise InputError(f"{error}; name another solver, or install dedkit[scip]") from None
+
+
+@contextmanager
+def _true_constraints(model: pyo.ConcreteModel, system: System) -> Iterator[None]:
+    """For a while, add the zones and the exact losses that a relaxed form has loosened."""
+    true = build(system, "miqp")
+    true.objective.deactivate()
+    true.same = pyo.Constraint(
+        true.output.index_set(), rule=lambda _, *at: true.output[at] == model.output[at]
+    )
+    model.add_component("_true_constraints", true)
+    try:
+        yield
+    finally:
+        model.del_component(true)
+
+
+def _start_from(model: pyo.ConcreteModel, system: System, outputs: np.ndarray) -> None:
+    set_outputs(model, outputs)
+    pieces = dict(zip(model.output, cells_around(system, outputs).piece.ravel() + 1, strict=True))
+    for (t, name, k), chosen in dict(model.component("chosen") or {}).items():
+        if not chosen.fixed:
+            chosen.set_value(int(pieces[t, name] == k))
+
+
+def _variables(model: pyo.ConcreteModel) -> Iterator[pyo.Var]:
+    return model.component_data_objects(pyo.Var)
+
+
+def _is_continuous(variable: pyo.Var) -> bool:
+    return variable.is_continuous() or variable.fixed
+
+
+def _broken_constraint(model: pyo.ConcreteModel) -> str | None:
+    """Checked by Pyomo itself, so that a fault in our reader cannot hide."""
+    for constraint in model.component_data_objects(pyo.Constraint, active=True):
+        if not constraint.slack() >= -FEASIBILITY_TOLERANCE:
+            return constraint.name
+    for variable in _variables(model):
+        if (value := variable.value) is not None:
+            low, high = variable.bounds
+            excesses = [0.0 if low is None else low - value, 0.0 if high is None else value - high]
+            excesses.append(0.0 if variable.is_continuous() else abs(value - round(value)))
+            if max(excesses) > FEASIBILITY_TOLERANCE:
+                return f"on the values of {variable.name}"
+    return None

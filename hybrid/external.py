@@ -1,0 +1,79 @@
+"""Handing the exact or the MIQP form to a solver that the user names."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pyomo.core as pyo
+
+from dedmodel.data.system import System
+from dedmodel.model.builder import build
+from dedmodel.model.readout import outputs_of, prices_of
+from dedmodel.run import Outcome, Run
+from dedmodel.solvers.arrays.reader import UnreadableError, read
+from dedmodel.solvers.continuous import polish
+from dedmodel.solvers.named import solve_named
+from dedmodel.solvers.outer.loop import solve_program
+from dedmodel.solvers.solution import Solution
+from hybrid.refine import refine
+
+_SOLVER_SHARE = 0.92  # of the time; the rest is for polishing
+_GRACE_SECONDS = 0.4  # for polishing, even after the limit or Ctrl-C, lest the answer be lost
+_TIGHT_TOLERANCE = 1e-9  # for an answer that we cannot polish
+
+
+def solve_externally(system: System, run: Run, form: str) -> Outcome:
+    """The answer of `run.solver`, polished to our feasibility tolerance, and its bound."""
+    model = build(system, form)
+    solution = solve_and_polish(model, run, run.solver or "scip")
+    found = Outcome()
+    if solution.has_values and np.isfinite(outputs := outputs_of(model)).all():
+        if system.is_feasible(outputs):
+            local = not (system.has_convex_curves and solution.is_proven)
+            found = Outcome(outputs, prices=prices_of(model, solution, local=local))
+        else:
+            found = refine(system, outputs, _with_grace(run))
+    start = run.start
+    if form == "exact" and start is not None and system.is_feasible(start):
+        better = found.outputs is None or system.value(start) < system.value(found.outputs)
+        found = Outcome(start) if better else found
+    if found.outputs is None and solution.bound < math.inf:
+        return Outcome(bound=solution.bound, reason=why_none(solution))
+    return Outcome(found.outputs, solution.bound, found.prices, notes=found.notes)
+
+
+def solve_and_polish(model: pyo.ConcreteModel, run: Run, solver: str) -> Solution:
+    """Solve with the named solver, and leave the values, if any, in the model."""
+    if solver.lower() == "highs":  # Pyomo's interface would refuse all but LP, MILP and QP
+        return solve_in_house(model, run)
+    try:
+        program = read(model)
+    except UnreadableError:
+        return solve_named(model, run, solver, tolerance=_TIGHT_TOLERANCE)
+    solution = solve_named(model, run.share(_SOLVER_SHARE), solver)
+    if not solution.has_values:
+        return solution
+    polished = polish(program, _with_grace(run), program.present_values())
+    if polished.values is None:
+        return solution
+    program.load(polished.values)
+    return replace(polished, bound=solution.bound)
+
+
+def solve_in_house(model: pyo.ConcreteModel, run: Run) -> Solution:
+    """The same with HiGHS and Ipopt, from the model's present values."""
+    program = read(model)
+    solution = solve_program(program, run, program.present_values())
+    if solution.values is not None:
+        program.load(solution.values)
+    return solution
+
+
+def why_none(solution: Solution) -> str:
+    if solution.status == "failed" and solution.message:
+        return f"the solver failed ({solution.message})"
+    return "no feasible schedule was found within the budget"
+
+
+def _with_grace(run: Run) -> Run:
+    return Run(deadline=max(run.seconds_left, _GRACE_SECONDS))
