@@ -1,12 +1,126 @@
 """Turning whatever a user calls a schedule into an array of outputs."""
 
-from typing import Any
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from dedkit.result import Result
+from dedmodel.data import limits
 from dedmodel.data.problem import Problem
+from dedmodel.errors import InputError, located, unknown
+from dedmodel.files.cells import workbook
+from dedmodel.files.cells.delimited import read_delimited
+from dedmodel.files.cells.frames import frame_grid, is_pandas
+from dedmodel.files.cells.grid import Grid
+from dedmodel.files.documents import read_document, without_version
+from dedmodel.files.tables.names import UnitNames
+from dedmodel.files.tables.schedule import read_schedule
+from dedmodel.files.text import exists
+from instances.schedules import published_schedules
+
+
+class Schedule(NamedTuple):
+    outputs: np.ndarray
+    printed: bool  # read from a table, whose digits may have been rounded
 
 
 def as_outputs(problem: Problem, schedule: Any) -> np.ndarray:
     """Finite outputs, periods by units, from an array, a DataFrame, a `Result` or a file."""
-    return np.array(schedule, dtype=float).reshape(problem.periods, len(problem.units))
+    return as_schedule(problem, schedule).outputs
+
+
+def as_schedule(problem: Problem, schedule: Any) -> Schedule:
+    if isinstance(schedule, str | os.PathLike):
+        path = _existing(schedule)
+        if path.suffix.lower() == ".json":
+            return Schedule(_from_result_file(problem, path), printed=False)
+        return Schedule(read_schedule(_grid(path), problem), printed=True)
+    if isinstance(schedule, Result):
+        outputs = _by_name(problem, schedule.problem.unit_names, schedule.outputs)
+    elif is_pandas(schedule) or isinstance(schedule, dict):
+        outputs = _from_frame(problem, schedule)
+    else:
+        outputs = _from_array(problem, schedule)
+    return Schedule(outputs, printed=False)
+
+
+def _existing(name: str | os.PathLike[str]) -> Path:
+    """The file of that name or, failing that, the bundled schedule."""
+    if exists(name):
+        return Path(name)
+    text, bundled = os.fspath(name), published_schedules()
+    if found := bundled.get(text.removesuffix(".csv")):
+        return found.path
+    if "table" in text and Path(text).suffix not in (".csv", ".xlsx", ".json", ".txt"):
+        raise unknown("schedule", text, bundled)
+    raise InputError(f"{text}: there is no such file")
+
+
+def _grid(path: Path) -> Grid:
+    if path.suffix.lower() not in workbook.SUFFIXES:
+        return read_delimited(path)
+    sheets = workbook.read_workbook(path)
+    for title, grid in sheets.items():
+        if len(sheets) == 1 or title.strip().casefold() == "schedule":
+            return grid
+    raise InputError(f"{path}: name the sheet that holds the outputs 'schedule'")
+
+
+def _from_result_file(problem: Problem, path: Path) -> np.ndarray:
+    from dedkit.result_file import FORMAT_VERSION
+
+    with located(path):
+        document = without_version(read_document(path), FORMAT_VERSION)
+        if "schedule" not in document:
+            raise InputError("is not a result file: it has no key 'schedule'")
+        names = document.get("units", problem.unit_names)
+        if not isinstance(names, list | tuple) or not all(isinstance(n, str) for n in names):
+            raise InputError("units must be a list of names")
+        return _by_name(problem, names, document["schedule"])
+
+
+def _by_name(problem: Problem, names: Any, rows: Any) -> np.ndarray:
+    if rows is None:
+        raise InputError("the result holds no schedule")
+    if len(names) != len(problem.units):
+        raise InputError(f"the schedule has {len(names)} units, the case {len(problem.units)}")
+    units = UnitNames(problem.unit_names)
+    if (match := units.match(names)) is None:
+        raise InputError(f"the schedule has no outputs for unit {units.missing(names)[0]!r}")
+    return _from_array(problem, rows)[:, match.positions]
+
+
+def _from_frame(problem: Problem, schedule: Any) -> np.ndarray:
+    if isinstance(schedule, dict):
+        schedule = {name: np.ravel(column) for name, column in schedule.items()}
+    elif _is_unlabelled(schedule.axes[-1]) and schedule.index.dtype.kind in "iuM":
+        return _from_array(problem, schedule.to_numpy())
+    return read_schedule(frame_grid(schedule, "schedule", "period"), problem)
+
+
+def _is_unlabelled(axis: Any) -> bool:
+    return list(axis) == list(range(len(axis)))
+
+
+def _from_array(problem: Problem, schedule: Any) -> np.ndarray:
+    shape = problem.periods, len(problem.units)
+    expected = f"{shape[0]} periods by {shape[1]} units"
+    try:
+        outputs = np.array(schedule, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"the schedule must be a table of numbers, {expected}") from None
+    if outputs.ndim == 1 and 1 in shape and outputs.size == max(shape):
+        outputs = outputs.reshape(shape)
+    elif outputs.shape != shape and outputs.shape == shape[::-1]:
+        outputs = outputs.T.copy()
+    if outputs.shape != shape:
+        raise InputError(f"the schedule has the shape {outputs.shape}, but must be {expected}")
+    if len(faults := np.argwhere(~(np.abs(outputs) <= limits.MAGNITUDE))):
+        period, unit = faults[0]
+        raise InputError(
+            f"the schedule has {outputs[period, unit]} for unit {problem.unit_names[unit]!r} in "
+            f"period {period + 1}; outputs must be finite numbers"
+        )
+    return outputs

@@ -21,8 +21,11 @@ def case_to_document(problem: Problem) -> dict[str, Any]:
 
 
 def read_case(path: Path) -> Problem:
+    """The case in a case file, or the one that a saved result carries."""
     with located(path):
-        return case_from_document(read_document(path))
+        document = read_document(path)
+        embedded = document.get("problem")
+        return case_from_document(embedded if isinstance(embedded, dict) else document)
 
 
 def write_case(problem: Problem, path: PathLike) -> None:

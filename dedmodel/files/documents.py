@@ -4,18 +4,26 @@ import json
 from pathlib import Path
 from typing import Any
 
+from dedmodel.data import limits
 from dedmodel.errors import InputError
 from dedmodel.files.text import read_text
+
+_TOO_DEEP = f"is nested too deeply; the limit is {limits.NESTING} levels"
+_MOST_DIGITS = 100
 
 
 def read_document(path: Path) -> dict[str, Any]:
     """The JSON object in a file. Errors do not name the file: callers do, with `located`."""
     try:
-        document = json.loads(read_text(path))
+        document = json.loads(read_text(path), object_pairs_hook=_object, parse_int=_integer)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"not valid JSON at {place}: {error.msg}") from None
+    except RecursionError:
+        raise InputError(_TOO_DEEP) from None
     if not isinstance(document, dict):
         raise InputError("must hold one JSON object")
+    _require_shallow(document)
     return document
 
 
@@ -34,6 +42,31 @@ def without_version(document: dict[str, Any], newest: int) -> dict[str, Any]:
 def dump_document(document: dict[str, Any]) -> str:
     """Strict JSON, with one line for each unit, matrix row or period."""
     return _layout(document, "") + "\n"
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in fields:
+            name = dict(pairs).get("name")
+            owner = f" in {name!r}" if isinstance(name, str) else ""
+            raise InputError(f"duplicate key {key!r}{owner}")
+        fields[key] = value
+    return fields
+
+
+def _integer(digits: str) -> int | float:
+    """A huge integer becomes a float, so that validation can name the field that holds it."""
+    return int(digits) if len(digits) <= _MOST_DIGITS else float(digits)
+
+
+def _require_shallow(document: dict[str, Any]) -> None:
+    level: list[Any] = [document]
+    for _ in range(limits.NESTING):
+        contents = (item.values() if isinstance(item, dict) else item for item in level)
+        level = [item for items in contents for item in items if type(item) in (dict, list)]
+    if level:
+        raise InputError(_TOO_DEEP)
 
 
 def _layout(value: Any, indent: str) -> str:

@@ -1,0 +1,80 @@
+"""Cells from delimited text: commas, semicolons, tabs, bars or spaces."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from dedmodel.data import limits
+from dedmodel.errors import InputError, located
+from dedmodel.files.cells.grid import MOST_CELLS, MOST_ROWS, Cell, Grid, as_cell, is_number
+from dedmodel.files.sheets import restored
+from dedmodel.files.text import read_text
+
+SUFFIXES = (".csv", ".tsv", ".txt")
+
+_DELIMITERS = "\t;|, "  # in order of preference
+_ONE_COLUMN = "\0"
+_DECLARED = re.compile(r'"?sep=(.)"?[ ,;\t]*$', re.IGNORECASE | re.MULTILINE)
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 60, 200_000
+
+
+def read_delimited(path: Path) -> Grid:
+    with located(path):
+        text = read_text(path)
+        limits.require_at_most(text.count("\n"), MOST_ROWS, "rows")
+        if declared := _DECLARED.match(text):
+            delimiter, text = declared[1], text[declared.end() :]
+        else:
+            delimiter = _delimiter(text[:_SAMPLE_CHARACTERS])
+        limits.require_at_most(text.count(delimiter), MOST_CELLS, "cells")
+        return Grid.of(str(path), _rows(text, delimiter), delimiter)
+
+
+def _rows(text: str, delimiter: str) -> Iterator[list[Cell]]:
+    reader = _reader(text, delimiter)
+    number = 0
+    try:
+        for row in reader:
+            number += 1
+            yield [_cell(field) for field in row]
+    except csv.Error as error:
+        raise InputError(f"row {number + 1}: {error}; is a quotation mark left open?") from None
+    # An open quotation mark swallows the rows after it, which must not pass for a shorter table.
+    if '"' in text and list(_reader(text + "\nend", delimiter))[-1] != ["end"]:
+        raise InputError(f"row {number}: a quotation mark is left open")
+
+
+def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
+    if delimiter in '"\n':
+        raise InputError(f"{delimiter!r} cannot be the delimiter")
+    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+
+
+def _cell(field: str) -> Cell:
+    cell = as_cell(field)
+    return restored(cell, from_csv=True) if isinstance(cell, str) else cell
+
+
+def _delimiter(sample: str) -> str:
+    """The delimiter that frees the most numbers, which no title or decimal comma can mislead."""
+    lines = [line.strip() for line in sample.split("\n") if line.strip()][:_SAMPLE_LINES]
+    words = [line for line in lines if not is_number(line)]
+    if words and len(words) < len(lines) and lines[: len(words)] == words and "," not in words[-1]:
+        return _ONE_COLUMN  # a heading over the likes of 1036,5
+    used = [delimiter for delimiter in _DELIMITERS if delimiter in sample]
+    scores = {delimiter: _score("\n".join(lines), delimiter) for delimiter in used}
+    if any(score[0] for delimiter, score in scores.items() if delimiter != " "):
+        scores.pop(" ", None)
+    return max(scores, key=scores.__getitem__, default=_ONE_COLUMN)
+
+
+def _score(text: str, delimiter: str) -> tuple[int, int]:
+    try:
+        rows = [row for row in islice(_reader(text, delimiter), _SAMPLE_LINES) if len(row) > 1]
+    except csv.Error:
+        return 0, 0
+    numbers = sum(is_number(as_cell(field)) for row in rows for field in row)
+    return numbers, len(rows) if delimiter != " " else 0

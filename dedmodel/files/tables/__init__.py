@@ -1,0 +1,1 @@
+"""What the cells mean: cases and schedules as tables."""

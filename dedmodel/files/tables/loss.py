@@ -1,0 +1,90 @@
+"""The loss table: the matrix B, then the optional rows B0, B00 and base_mva."""
+
+from typing import Any
+
+from dedmodel.data.loss import Loss
+from dedmodel.errors import located
+from dedmodel.files.cells.grid import Cell, Grid, is_number, text_of
+from dedmodel.files.tables.headings import Heading, vocabulary
+from dedmodel.files.tables.names import Certainty, UnitNames
+
+_TERMS = vocabulary(B0="b0 bo b0i", B00="b00 boo", base_mva="base mvabase")
+
+
+def read_loss(grid: Grid, names: UnitNames) -> Loss | None:
+    """None if the table is a header alone, as in a template."""
+    if len(grid.rows) == 1 and not is_number(grid.rows[0][0]) and not _term_of(grid.rows[0][0]):
+        return None
+    top, columns = _layout(grid, names)
+    scalars = [row for row in range(top) if _term_of(grid.rows[row][0])]
+    labelled = min(columns) > 0
+    fields: dict[str, Any] = {}
+    matrix: list[int] = []
+    for row in (*scalars, *range(top, len(grid.rows))):
+        cells = grid.rows[row]
+        label = cells[0] if labelled or not is_number(cells[0]) else None
+        term = _term_of(label)
+        if all(cell is None for cell in cells[1:]) and label is not None:
+            continue  # a caption, or a term left empty
+        if term is None or (text_of(label) in names and len(matrix) < len(names)):
+            matrix.append(row)
+        elif term in fields:
+            raise grid.error(f"{term} is given twice", row)
+        else:
+            fields[term] = _term(grid, row, term, columns if labelled else None)
+    if matrix:
+        in_order = _in_unit_order(grid, matrix, names, labelled)
+        fields["B"] = [[grid.number(row, column) for column in columns] for row in in_order]
+    if not fields:
+        raise grid.error("found no loss coefficients")
+    with located(grid.place):
+        return Loss(**fields)
+
+
+def _layout(grid: Grid, names: UnitNames) -> tuple[int, list[int]]:
+    """The first row of data, and each unit's column."""
+    count = len(names)
+    for row, cells in enumerate(grid.rows):
+        with located(grid.where(row)):
+            match = names.match(cells)
+        if match and (match.certainty > Certainty.BARE_NUMBERS or len(grid.rows) > count):
+            return row + 1, match.positions
+        is_scalar = _term_of(cells[0]) in ("B00", "base_mva")
+        if not is_scalar and (is_number(cells[-1]) or sum(map(is_number, cells)) > 1):
+            if row and 0 < len(names.missing(grid.rows[row - 1])) < count:
+                absent = names.missing(grid.rows[row - 1])[0]
+                raise grid.error(f"there is no column for unit {absent!r}", row - 1)
+            first = 0 if is_number(cells[0]) else 1
+            if sum(cell is not None for cell in cells[first:]) != count:
+                raise grid.error(f"B needs one column for each of the {count} units", row)
+            return row, list(range(first, first + count))
+    raise grid.error("found no loss coefficients")
+
+
+def _term_of(label: Cell) -> str | None:
+    return _TERMS.get(Heading.of(label).key)
+
+
+def _term(grid: Grid, row: int, term: str, columns: list[int] | None) -> float | list[float]:
+    filled = [k for k, cell in enumerate(grid.rows[row]) if k and cell is not None]
+    if term == "B0":
+        return [grid.number(row, column) for column in columns or filled]
+    if others := [column for column in filled[1:] if is_number(grid.rows[row][column])]:
+        raise grid.error(f"{term} is a single number", row, others[0])
+    return grid.number(row, filled[0])
+
+
+def _in_unit_order(grid: Grid, rows: list[int], names: UnitNames, labelled: bool) -> list[int]:
+    if len(rows) != len(names):
+        raise grid.error(
+            f"B has {len(rows)} rows, but needs one for each of the {len(names)} units; "
+            "any other row must begin with B0, B00 or base_mva"
+        )
+    labels = [grid.rows[row][0] for row in rows]
+    if not labelled or {Heading.of(label).key for label in labels} <= {"", "b"}:
+        return rows
+    with located(grid.place):
+        match = names.match(labels)
+    if match is None:
+        raise grid.error(f"B has no row for unit {names.missing(labels)[0]!r}")
+    return [rows[position] for position in match.positions]
