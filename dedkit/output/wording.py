@@ -120,7 +120,7 @@ def published_facts(result: Result) -> tuple[list[Fact], list[str]]:
     if abs(saving) < last_digit:
         remark = "the same, to the printed digits"
     elif result.lower_bound is not None and published.cost + last_digit < result.lower_bound:
-        remark = "below the proven bound, so out of reach on this data"
+        remark = f"{number(result.lower_bound - published.cost, 2)} below the proven bound"
     else:
         remark = f"this schedule costs {number(abs(saving), 2)} {'less' if saving > 0 else 'more'}"
     footnotes = [f"Source of the published cost: {published.source}.", _PUBLISHED_CAVEAT]
