@@ -51,13 +51,12 @@ class Bats:
         self.try_out(self.positions + self._velocities)
 
     def wander(self, pulse_rate: float, alpha: float) -> None:
-        """Equations 14 to 16: a short random walk, kept only if it beats the best bat."""
+        """Equations 14 to 16: a short random step from the best bat, kept only if it beats it."""
         rng = self._search.rng
         beta = rng.random(len(self.positions))
         walkers = np.flatnonzero(beta < pulse_rate)
-        start = self.positions[walkers]
-        steps = self._loudness.mean() * rng.uniform(-1, 1, start.shape)
-        ends, fitness = self._search.repair_and_evaluate(start + steps)
+        steps = self._loudness.mean() * rng.uniform(-1, 1, (len(walkers), self.best.size))
+        ends, fitness = self._search.repair_and_evaluate(self.best + steps)
         kept = (beta[walkers] < self._loudness[walkers]) & (fitness < self.fitness.min())
         self.positions[walkers[kept]], self.fitness[walkers[kept]] = ends[kept], fitness[kept]
         self._loudness[walkers[kept]] *= alpha

@@ -24,7 +24,7 @@ def mba(
     gamma: Coefficient = 0.9,
     levy_exponent: Annotated[float, Field(gt=1, le=3)] = 1.5,
     levy_step: Coefficient = 0.01,
-    crossover: Fraction = 0.5,
+    crossover: Fraction = 0.2,
 ) -> None:
     """The bat algorithm, then a Levy flight (17, 18) and two trial vectors (19, 20) per bat."""
     rng = search.rng

@@ -1,5 +1,6 @@
 """What a population method sees of a problem. The papers' methods and yours get the same."""
 
+import inspect
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -17,7 +18,11 @@ from heuristics.population.fitness.handling import ByPenalty, ByRepair, Scores
 
 _DEFAULT_PENALTY = 1e3
 _DEFAULT_EVALUATIONS = 100_000  # ends an algorithm that has neither a budget nor `iterations`
-_MOST_OUTPUTS = 100_000_000  # in one population, 800 MB
+_MOST_OUTPUTS = 30_000_000  # in one population; a method holds several such arrays of 240 MB
+_ITERATIONS_IGNORED = "the option iterations had no effect: the algorithm has no search.iterations"
+_PENALTY_MISSED = (
+    "the search under a penalty met no feasible schedule, which is usual for a penalty"
+)
 
 
 class _BudgetSpent(BaseException):
@@ -79,9 +84,8 @@ class Search:
                 f"a population of {members:,} with {self.lower.size:,} outputs each is too large; "
                 "lower the option population, or use a window"
             )
-        population = self.lower + self.rng.random((members, self.lower.size)) * (
-            self.upper - self.lower
-        )
+        draws = self.rng.random((members, self.lower.size))
+        population = self.lower + draws * (self.upper - self.lower)
         if self._start is not None:
             population[:1], self._start = self._start.ravel(), None
         return population
@@ -155,14 +159,18 @@ def run_algorithm(algorithm: Callable[..., Any], system: System, run: Run) -> Ou
     """Run until the algorithm returns or its budget is spent; the outcome is its best candidate."""
     own, common = share_out(run.options, algorithm, Search)
     search = Search(system, run, **common)
-    with suppress(_BudgetSpent):
-        algorithm(search, **own)
+    try:
+        inspect.signature(algorithm).bind(search, **own)
+    except TypeError as error:
+        raise InputError(f"an algorithm takes a Search, and then only options: {error}") from None
     notes = []
-    if (
-        search._iterations
-        and search._evaluated < search._most_evaluations
-        and not (search._looped or "iterations" in own)
-    ):
-        notes.append("the option iterations was ignored: the algorithm never called iterations()")
+    with suppress(_BudgetSpent):
+        if run.start is not None:
+            search.evaluate(run.start.ravel())
+        algorithm(search, **own)
+        if common.get("iterations") and not (search._looped or "iterations" in own):
+            notes.append(_ITERATIONS_IGNORED)
+    if common.get("handling") == "penalty" and search._best_rank[0] == math.inf:
+        notes.append(_PENALTY_MISSED)
     reason = None if search._evaluated else "the algorithm evaluated no candidate"
     return Outcome(search._best, reason=reason, notes=tuple(notes), evaluations=search._evaluated)

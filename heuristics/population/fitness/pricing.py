@@ -1,4 +1,6 @@
-"""The objective of a whole population at once."""
+"""The objective of a whole population at once, in loops that compile to vector instructions."""
+
+import math
 
 import numpy as np
 
@@ -6,6 +8,8 @@ from dedmodel.compiled import inlined, kernel
 from dedmodel.data.curves import EDGE, Curve, Piece
 
 _PIECE = np.dtype([(name, float) for name in Piece._fields])
+# Taylor's series of sin(x) / x in x^2, highest power first. Within pi / 2 it is good to 1e-15.
+_SINE_SERIES = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(10))])
 
 
 class Pricing:
@@ -17,9 +21,11 @@ class Pricing:
         self.ceiling = sum(max(map(_ceiling, curve)) for curve in curves)  # for one period
 
     def __call__(self, population: np.ndarray) -> np.ndarray:
-        totals = np.empty(len(population))
-        _price_all(self._pieces, self._starts, population, totals)
-        return totals
+        members, periods, units = population.shape
+        outputs = np.ascontiguousarray(population.reshape(-1, units).T)
+        totals, values, distances = np.zeros((3, members * periods))
+        _add_up(self._pieces, self._starts, outputs, totals, values, distances)
+        return totals.reshape(members, periods).sum(axis=1)
 
 
 def _ceiling(piece: Piece) -> float:
@@ -29,31 +35,48 @@ def _ceiling(piece: Piece) -> float:
 
 
 @kernel
-def _price_all(
-    pieces: np.ndarray, starts: np.ndarray, population: np.ndarray, totals: np.ndarray
+def _add_up(
+    pieces: np.ndarray,
+    starts: np.ndarray,
+    outputs: np.ndarray,
+    totals: np.ndarray,
+    values: np.ndarray,
+    distances: np.ndarray,
 ) -> None:
-    """The cheapest piece that covers an output counts; inside a zone, the nearest one."""
-    members, periods, units = population.shape
-    for member in range(members):
-        total = 0.0
-        for t in range(periods):
-            for i in range(units):
-                output, nearest, value = population[member, t, i], np.inf, np.inf
-                for k in range(starts[i], starts[i + 1]):
-                    distance = max(max(pieces[k].low - output, output - pieces[k].high), EDGE)
-                    if distance < nearest:
-                        nearest, value = distance, np.inf
-                    if distance == nearest:
-                        value = min(value, _value(pieces[k], output))
-                total += value
-        totals[member] = total
+    """Add each unit's row of `outputs`, priced, to `totals`. The last two arrays are scratch.
+
+    The cheapest piece that covers an output counts; inside a zone, the nearest one.
+    """
+    for i in range(len(outputs)):
+        for j in range(len(totals)):
+            distances[j] = np.inf
+        for k in range(starts[i], starts[i + 1]):
+            _offer(pieces[k], outputs[i], values, distances)
+        for j in range(len(totals)):
+            totals[j] += values[j]
+        emitter = pieces[starts[i]]  # all of a unit's pieces share one exponential term
+        if emitter.exp_amp:
+            for j in range(len(totals)):
+                totals[j] += emitter.exp_amp * np.exp(emitter.exp_rate * outputs[i, j])
 
 
 @inlined
-def _value(piece: Piece, output: float) -> float:
-    value = piece.c0 + (piece.c1 + piece.c2 * output) * output
-    if piece.amp:
-        value += piece.amp * abs(np.sin(piece.freq * (output - piece.origin)))
-    if piece.exp_amp:
-        value += piece.exp_amp * np.exp(piece.exp_rate * output)
-    return value
+def _offer(piece: Piece, outputs: np.ndarray, values: np.ndarray, distances: np.ndarray) -> None:
+    low, high, c0, c1, c2 = piece.low, piece.high, piece.c0, piece.c1, piece.c2
+    amp, origin, arches_per_mw = piece.amp, piece.origin, piece.freq / np.pi
+    for j in range(len(outputs)):
+        output, held, nearest = outputs[j], values[j], distances[j]
+        value = c0 + (c1 + c2 * output) * output + amp * _arch(arches_per_mw * (output - origin))
+        distance = max(max(low - output, output - high), EDGE)
+        better = (distance < nearest) | ((distance == nearest) & (value < held))
+        values[j], distances[j] = value if better else held, min(distance, nearest)
+
+
+@inlined
+def _arch(arches: float) -> float:
+    """``|sin(pi arches)|``. The library's sine would take half of a whole run's time."""
+    angle = np.pi * abs(arches - np.rint(arches))
+    total = 0.0
+    for k in range(len(_SINE_SERIES)):
+        total = total * angle**2 + _SINE_SERIES[k]
+    return total * angle
