@@ -100,12 +100,8 @@ def solve_model(
     system, objective = System.of(origin.problem, origin.goal), active_objective(model)
     as_built = objective.expr is origin.expression and objective.is_minimizing()
     with supervised(run.monitor):
-        if reason := screen(system):
-            outcome = Outcome.infeasible(reason)
-        else:
-            if origin.form == "exact" and solver is None and model.component("valve") is not None:
-                run = replace(run, start=find_method("auto")(system, _for_search(run)).outputs)
-            outcome = solve_custom(model, system, origin.form, run)
+        reason = screen(system)
+        outcome = Outcome.infeasible(reason) if reason else _solve(model, system, origin.form, run)
     if not as_built and outcome.bound < math.inf:
         outcome = replace(outcome, bound=-math.inf, notes=(*outcome.notes, _OWN_OBJECTIVE))
     return referee(origin.problem, origin.goal, f"model:{origin.form}", run, outcome)
@@ -156,6 +152,12 @@ def _build(problem: Problem, system: System, form: str, schedule: Any) -> pyo.Co
     return build(system, form)
 
 
-def _for_search(run: Run) -> Run:
-    """The search ignores the user's constraints, so its figures stay out of the history."""
-    return replace(run.share(_SEARCH_SHARE), silent=True)
+def _solve(model: pyo.ConcreteModel, system: System, form: str, run: Run) -> Outcome:
+    """With valve points, the problem without the user's constraints gives a start and a bound."""
+    if form != "exact" or run.solver is not None or model.component("valve") is None:
+        return solve_custom(model, system, form, run)
+    free = find_method("auto")(system, replace(run.share(_SEARCH_SHARE), silent=True))
+    if free.bound == math.inf:
+        return free
+    outcome = solve_custom(model, system, form, replace(run, start=free.outputs))
+    return replace(outcome, bound=max(outcome.bound, free.bound))

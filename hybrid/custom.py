@@ -28,7 +28,7 @@ def solve_custom(model: pyo.ConcreteModel, system: System, form: str, run: Run) 
     if run.start is not None:
         _start_from(model, system, run.start)
     relaxed = form in ("convex", "milp")
-    solution = _solve(model, run.share(0.5) if relaxed and system.losses else run)
+    solution = _solve(model, run.share(0.75) if relaxed and system.losses else run)
     convex = system.has_convex_curves and all(map(_is_continuous, _variables(model)))
     prices = prices_of(model, solution, local=not (convex and solution.is_proven))
     if relaxed and solution.has_values and not system.is_feasible(outputs_of(model)):

@@ -1,5 +1,6 @@
 """Writing a model as a solver's file, under names that every reader accepts."""
 
+import io
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -39,15 +40,12 @@ def write(model: pyo.ConcreteModel, path: Path) -> None:
     with ExitStack() as stack:
         drafts = [stack.enter_context(replacing(file)) for file in files_of(path)]
         if path.suffix.lower() == ".mps":
-            options = {"symbolic_solver_labels": True, "skip_objective_sense": True}
-            ProblemWriter_mps(int_marker=True)(model, str(drafts[0]), lambda _: True, options)
-            return
-        with ExitStack() as opened:
-            streams = [opened.enter_context(draft.open("w", newline="")) for draft in drafts]
-            if path.suffix.lower() == ".nl":
-                write_nl(model, *streams)
-            else:
-                LPWriter().write(model, streams[0], symbolic_solver_labels=True)
+            _write_mps(model, drafts[0])
+        elif path.suffix.lower() == ".lp":
+            _write_lp(model, drafts[0])
+        else:
+            with ExitStack() as opened:
+                write_nl(model, *(opened.enter_context(d.open("w", newline="")) for d in drafts))
 
 
 def write_nl(model: pyo.ConcreteModel, stream: TextIO, *name_streams: TextIO) -> list[Any]:
@@ -62,6 +60,17 @@ def write_nl(model: pyo.ConcreteModel, stream: TextIO, *name_streams: TextIO) ->
         export_defined_variables=False,
     )
     return written.variables
+
+
+def _write_lp(model: pyo.ConcreteModel, path: Path) -> None:
+    text = io.StringIO()
+    LPWriter().write(model, text, symbolic_solver_labels=True)
+    path.write_text(text.getvalue().replace(" ^ 2\n", "^2\n"))  # SCIP cannot read the spaces
+
+
+def _write_mps(model: pyo.ConcreteModel, path: Path) -> None:
+    options = {"symbolic_solver_labels": True, "skip_objective_sense": True}
+    ProblemWriter_mps(int_marker=True)(model, str(path), lambda _: True, options)
 
 
 def _safe(names: Iterable[str], kind: str) -> list[str]:

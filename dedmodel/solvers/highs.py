@@ -70,7 +70,7 @@ def run_highs(
     scale = _cost_scale(program)
     if _pass_model(highs, program, scale) == highspy.HighsStatus.kError:
         return Solution("failed", message="HiGHS refuses the model's numbers")
-    if start is not None and program.integer.any():
+    if start is not None and np.isfinite(start[program.integer]).any():
         known = np.flatnonzero(np.isfinite(start)).astype(np.int32)
         highs.setSolution(len(known), known, start.clip(program.low, program.high)[known])
     for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):

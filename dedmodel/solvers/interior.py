@@ -106,7 +106,7 @@ class _Method:
     def _newton(
         self, x: np.ndarray, weights: np.ndarray, jacobian: csr_array, missing: np.ndarray
     ) -> Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]:
-        """The Newton equations, factorised: from a force on the point to its and the duals' move."""
+        """The Newton equations, factorised: from a force to the moves of point and duals."""
         width, derivatives = len(x), self._derivatives
         barrier = (self._pressure / self._room).sum(axis=0)
         free = self._moves[:width].astype(float)

@@ -12,7 +12,7 @@ from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.outer.relaxation import Relaxation
 from dedmodel.solvers.solution import Solution
 
-# The fixed work of a run without a time limit.
+# The fixed work of a run without a time limit. With one, five times the binaries are allowed.
 _ROUNDS = 30
 _NODES = 2000
 _ADDED_BINARIES = 300
@@ -29,15 +29,20 @@ def solve_program(program: Program, run: Run, start: np.ndarray) -> Solution:
     if _is_settled(best, run):
         return best
     relaxation, rounds = Relaxation(program), 0
+    nodes = None if run.timed else _NODES
+    most_binaries = program.integer.sum() + _ADDED_BINARIES * (5 if run.timed else 1)
     if best.values is not None:
         relaxation.tighten(best.values)
     while not _is_settled(best, run) and (run.timed or rounds < _ROUNDS):
         milp, rounds = relaxation.milp(), rounds + 1
-        added = milp.integer.sum() - program.integer.sum()
-        if not run.timed and added > _ADDED_BINARIES:
-            break
-        nodes = None if run.timed else _NODES
-        relaxed = run_highs(milp, run.share(0.9), gap=run.gap / 2, node_limit=nodes)
+        if milp.integer.sum() > most_binaries:
+            relaxation.give_up_sines()
+            if (milp := relaxation.milp()).integer.sum() > most_binaries:
+                break
+        warm = np.full(len(milp.low), np.nan)
+        if best.values is not None:
+            warm[: len(start)] = best.values
+        relaxed = run_highs(milp, run.share(0.9), gap=run.gap / 2, start=warm, node_limit=nodes)
         if relaxed.status == "infeasible":
             return best if best.has_values else relaxed
         best = best.or_better(Solution("limit", bound=relaxed.bound, message=relaxed.message))

@@ -25,6 +25,7 @@ class Polyline:
     low: float
     high: float
     knots: np.ndarray = field(init=False)
+    frozen: bool = False
 
     def __post_init__(self) -> None:
         count = 0 if self.shape == "sin" else 5 if self.weight > 0 else 2
@@ -44,6 +45,8 @@ class Polyline:
 
     def add_knot(self, x: float) -> bool:
         """Make the polyline exact at `x`, and say whether it has changed."""
+        if self.frozen:
+            return False
         count, spacing = len(self.knots), _LEAST_SPACING * (self.high - self.low)
         if not count:
             self.knots = self._quarter_turns()

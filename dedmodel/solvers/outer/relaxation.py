@@ -63,6 +63,13 @@ class Relaxation:
                     changed |= polyline.add_knot(points[polyline.column])
         return changed
 
+    def give_up_sines(self) -> None:
+        """Flatten every sine for good, which saves its binaries."""
+        for side in self._sides:
+            for polyline in side.polylines:
+                if polyline.shape == "sin":
+                    polyline.knots, polyline.frozen = np.zeros(0), True
+
     def milp(self) -> Program:
         """Its first columns are the program's own."""
         program = self._program
