@@ -53,10 +53,26 @@ def make_grid(system: System, widths: np.ndarray, rigorous: bool = True) -> Grid
 def widths_for(system: System, cells: float) -> np.ndarray:
     """Per unit, a width that divides its tighter ramp and gives about that many cells."""
     span = system.high.max(axis=0) - system.low.min(axis=0)
-    width = np.where(span > 0, np.maximum(span, 1e-3) / cells, 1.0)
+    return _dividing_ramps(system, np.where(span > 0, np.maximum(span, 1e-3) / cells, 1.0))
+
+
+def shared_widths(system: System, cells: int) -> tuple[float, np.ndarray]:
+    """One width for about that many cells in all, and each unit's: the same if its ramp allows."""
+    span = system.high.max(axis=0) - system.low.min(axis=0)
+    width = max(span.sum(), 1e-3) / cells
+    ramps = np.concatenate([system.ramp_up, system.ramp_down])
+    binding = ramps[ramps < np.minimum(np.tile(span, 2), 1e9)]
+    divisor = np.gcd.reduce(np.round(1000 * binding).astype(int)) / 1000
+    if divisor >= width / 2:
+        width = divisor / max(1, round(divisor / width))
+    return width, _dividing_ramps(system, np.full(len(span), width))
+
+
+def _dividing_ramps(system: System, widths: np.ndarray) -> np.ndarray:
+    span = system.high.max(axis=0) - system.low.min(axis=0)
     ramp = np.minimum(system.ramp_up, system.ramp_down)
-    ramp = np.where((ramp >= width / 2) & (ramp < span), ramp, width)
-    return ramp / np.round(ramp / width).clip(1)
+    ramp = np.where((ramp >= widths / 2) & (ramp < span), ramp, widths)
+    return ramp / np.round(ramp / widths).clip(1)
 
 
 def _nodes(system: System, unit: int, axis: np.void, rigorous: bool) -> np.ndarray:

@@ -35,6 +35,10 @@ FINE = Stage(128, 100, 0.04, 0.008), Stage(512, 100, 0.01, 0.0002)
 FINEST = Stage(256, 600, 0.05, 0.005), Stage(2048, 200, 0.005, 0.00002)
 
 
+def nominal_seconds(system: System, stages: Sequence[Stage]) -> float:
+    return sum(s.rounds * (2e-4 + 4e-9 * s.cells * math.prod(system.shape)) for s in stages)
+
+
 class Lagrangian:
     """Prices on the rows that join the units, improved step by step.
 

@@ -51,7 +51,8 @@ def find_paths(grid: Grid, tariff: Tariff, units: np.ndarray, tables: Tables, pa
             stage, total = tables.stage[period % rows], tables.total[period % rows]
             _fill_stage(grid, tariff, unit, period, stage)
             if period:
-                _window_minimum(tables.total[(period - 1) % rows], axis, tables.scratch, total)
+                before = tables.total[(period - 1) % rows][: axis.cells]
+                window_minimum(before, axis.rise, axis.fall, tables.scratch, total)
             for cell in range(axis.cells):
                 total[cell] = total[cell] + stage[cell] if period else stage[cell]
         total = tables.total[(periods - 1) % rows]
@@ -88,21 +89,23 @@ def _fill_stage(grid: Grid, tariff: Tariff, unit: int, period: int, stage: np.nd
         stage[node.cell] = min(stage[node.cell], _charge(node, terms))
 
 
-@subroutine
-def _window_minimum(values: np.ndarray, axis: Any, scratch: np.ndarray, least: np.ndarray) -> None:
+@kernel
+def window_minimum(
+    values: np.ndarray, below: int, above: int, scratch: np.ndarray, least: np.ndarray
+) -> None:
     """A sliding minimum by doubling the window, in loops that the compiler vectorises."""
-    width = axis.rise + axis.fall + 1
-    length = axis.cells + width - 1
+    width = below + above + 1
+    length = len(values) + width - 1
     source, target = scratch[0], scratch[1]
     for index in range(length):
         source[index] = math.inf
-    _pairwise_minimum(values, values, source[axis.rise :], axis.cells)
+    _pairwise_minimum(values, values, source[below:], len(values))
     covered = 1
     while 2 * covered <= width:
         length -= covered
         _pairwise_minimum(source, source[covered:], target, length)
         source, target, covered = target, source, 2 * covered
-    _pairwise_minimum(source, source[width - covered :], least, axis.cells)
+    _pairwise_minimum(source, source[width - covered :], least, len(values))
 
 
 @subroutine

@@ -28,7 +28,9 @@ class Ledger:
         if outputs is None or not self.system.is_feasible(outputs):
             return
         if (value := self.system.value(outputs)) < self.value:
-            self.outputs, self.value, self.prices = outputs, value, prices
+            same = self.outputs is not None and np.allclose(outputs, self.outputs, 0, 1e-4)
+            self.prices = prices or (self.prices if same else None)
+            self.outputs, self.value = outputs, value
             self.run.record(best=value)
         elif prices and outputs is self.outputs:
             self.prices = prices

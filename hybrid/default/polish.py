@@ -10,7 +10,11 @@ from hybrid.refine import refine
 _WINDOW = 12_000  # unit-periods
 
 
-def polish_seconds(system: System) -> float:
+def leaving_time_to_polish(system: System, run: Run) -> Run:
+    return run.within(max(run.seconds_left - _polish_seconds(system), 0.8 * run.seconds_left))
+
+
+def _polish_seconds(system: System) -> float:
     """A cautious guess at the time that `polish` takes."""
     periods, units = system.shape
     return 0.1 + periods * units * (2.5e-4 + (1.5e-5 * units if system.losses else 0.0))
@@ -29,7 +33,7 @@ def polish(ledger: Ledger, run: Run) -> None:
 
 def _has_time(system: System, run: Run) -> bool:
     """Building the model cannot be interrupted, so do not start on one that cannot finish."""
-    return run.seconds_left > polish_seconds(system) / 4
+    return run.seconds_left > _polish_seconds(system) / 5
 
 
 def _refine_by_window(system: System, outputs: np.ndarray, length: int, run: Run) -> Outcome:

@@ -3,66 +3,71 @@
 import math
 from dataclasses import replace
 
+from dedmodel.bounds.lagrangian import FINE, FINEST, nominal_seconds
 from dedmodel.data.system import System
 from dedmodel.data.unit import Unit
-from dedmodel.model.envelope import Envelope
 from dedmodel.run import Outcome, Run
-from hybrid.default.milp import close_gap
-from hybrid.default.polish import polish, polish_seconds
+from hybrid.default.polish import leaving_time_to_polish
 from hybrid.default.steps import Steps
+from hybrid.external import solve_externally
 
-_MILP_SIZE = 3_000  # unit-periods up to which `auto` considers the MILP
-_FEW_BINARIES = 150  # or five times as many in a single period
-_NODES, _ROUNDS = 2_000, 12  # of that MILP, when there is no time limit
+_SCALES = 1, 4, 16, 64  # of the work in the passes of `exact`; a time limit adds the longer ones
+_LONG_SCALES = 256, 1024, 4096, 16384
+_NODE_WORK, _ROUNDS = 2_000_000, 50  # nodes times unit-periods in its last MILP, without a limit
+_UNFINISHED = "the fixed amount of work did not close the gap; a time limit lets it go on"
 
 
 def auto(system: System, run: Run) -> Outcome:
     """The cheapest schedule that the budget allows, with a proven bound."""
-    steps = Steps(system, run)
-    _get_close(steps, run.share(0.5))
-    if steps.open and steps.size <= _MILP_SIZE:
-        envelope = steps.reduced_envelope(run.share(0.1))
-        if envelope.binaries <= _FEW_BINARIES * (5 if system.periods == 1 else 1):
-            limits = () if run.timed else (_NODES, _ROUNDS)
-            close_gap(steps.ledger, envelope, run.share(0.6), *limits)
-    rest = run.within(max(run.seconds_left - polish_seconds(system), 0.8 * run.seconds_left))
-    steps.search(rest, math.inf if run.timed else 0.9 * steps.standard_moves)
+    steps, run = Steps(system, run), leaving_time_to_polish(system, run)
+    _get_close(steps, run)
+    for budget in (run.effort, math.inf) if run.timed else (run.effort,):
+        steps.seek_consensus(run.share(0.2), budget)
+        steps.close_gap_if_easy(run.share(0.3))
+    steps.search(run, math.inf if run.timed else 0.9 * steps.standard_moves)
     return steps.finish()
 
 
 def exact(system: System, run: Run) -> Outcome:
-    """Close the gap, or return the best schedule and bound at the time limit."""
+    """Close the gap, or return the best schedule and bound when the budget ends."""
     if run.solver not in (None, "highs"):
-        from hybrid.external import solve_externally
-
         return solve_externally(system, run, "exact")
-    steps = Steps(system, run)
-    _get_close(steps, run.share(0.3))
-    if steps.open:
-        close_gap(steps.ledger, steps.reduced_envelope(run.share(0.1)), run.share(0.98))
+    steps, run = Steps(system, run), leaving_time_to_polish(system, run)
+    _get_close(steps, run)
+    for scale in _SCALES + _LONG_SCALES * run.timed:
+        promising = steps.seek_consensus(run.share(0.8), budget=0.5 * scale)
+        steps.close_gap_if_easy(run.share(0.3), scale)
+        steps.search(run.share(0.1), steps.standard_moves * min(scale, 16) / 10)
+        if not promising:
+            break
+    if run.timed:
+        steps.close_gap(run.share(0.8))
+        steps.search(run, math.inf)
+    else:
+        steps.close_gap(run, max(1, _NODE_WORK // steps.size), _ROUNDS)
+        steps.ledger.notes += (_UNFINISHED,) * steps.open
     return steps.finish()
 
 
 def miqp(system: System, run: Run) -> Outcome:
     """The optimum with valve points ignored. They only add cost, so its bound holds with them."""
     if run.solver not in (None, "highs"):
-        from hybrid.external import solve_externally
-
         return solve_externally(system, run, "miqp")
     smooth = replace(system, units=tuple(map(_without_valves, system.units)))
+    if smooth.curves == system.curves:
+        return exact(system, run)
     outcome = exact(smooth, replace(run, silent=True))
-    if outcome.prices and smooth.curves != system.curves:
-        return replace(outcome, prices=outcome.prices._replace(local=True))
-    return outcome
+    return replace(outcome, prices=outcome.prices and outcome.prices._replace(local=True))
 
 
 def _get_close(steps: Steps, run: Run) -> None:
     """A good schedule and a good bound, from a small fixed amount of work."""
     steps.begin()
-    steps.search(run.share(0.3), steps.standard_moves / 10)
-    steps.tighten_bound(run.share(0.7))
-    if steps.open and steps.size <= _MILP_SIZE:
-        polish(steps.ledger, run)
+    steps.search(run.share(0.2), steps.standard_moves / 10)
+    steps.tighten_bound(run.share(0.3), FINE)
+    if run.timed and nominal_seconds(steps.system, FINEST) < 0.1 * run.seconds_left:
+        steps.tighten_bound(run.share(0.2), FINEST)
+    steps.polish_if_small(run.share(0.3))
 
 
 def _without_valves(unit: Unit) -> Unit:

@@ -1,13 +1,15 @@
 """The steps that `auto` and `exact` are made of, on one shared ledger."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from dedmodel.bounds.consensus import Consensus
 from dedmodel.bounds.diagnosis import explain
 from dedmodel.bounds.domains import domains_below
-from dedmodel.bounds.lagrangian import FINE, FINEST, ROUGH, Lagrangian
+from dedmodel.bounds.lagrangian import ROUGH, Lagrangian, Stage
 from dedmodel.data.objective import LEAST_EMISSION
 from dedmodel.data.system import TOLERANCE, System
 from dedmodel.model.envelope import Envelope
@@ -15,11 +17,16 @@ from dedmodel.run import Outcome, Prices, Run
 from heuristics.pairwise.search import PairwiseSearch
 from heuristics.repair import Repair
 from hybrid.convex import solve_convex
+from hybrid.default.agreement import raise_bound, suits_consensus
 from hybrid.default.capped import search_capped
 from hybrid.default.ledger import Ledger
+from hybrid.default.milp import close_gap
 from hybrid.default.polish import polish
 from hybrid.default.start import find_start
 
+_SMALL = 3_000  # unit-periods up to which a Pyomo model is cheap to build
+_LARGEST_MILP, _BUILT_PER_SECOND = 30_000, 300  # unit-periods
+_FEW_BINARIES, _NODES, _ROUNDS = 200, 1_000, 8
 _FLEET_PRICES = "the prices are the Lagrangian's, because Ipopt gave none for this schedule"
 
 
@@ -29,6 +36,7 @@ class Steps:
         self.size = math.prod(system.shape)
         self.lagrangian = Lagrangian(system)
         self._search: PairwiseSearch | None = None
+        self._consensus: Consensus | None = None
 
     @property
     def open(self) -> bool:
@@ -38,7 +46,7 @@ class Steps:
     @property
     def standard_moves(self) -> float:
         """The search's work when there is no time limit."""
-        return self.run.effort * min(15_000 * self.size, 4_000_000 + 150 * self.size)
+        return self.run.effort * min(15_000 * self.size, 3_000_000 + 150 * self.size)
 
     def begin(self) -> None:
         """Solve a convex system outright. Otherwise get a first bound and a first schedule."""
@@ -69,13 +77,43 @@ class Steps:
         self._search.improve(run, ledger.bound, moves)
         ledger.offer(self._search.best)
 
-    def tighten_bound(self, run: Run, finest: bool = False) -> None:
+    def tighten_bound(self, run: Run, stages: Sequence[Stage]) -> None:
         if self.open:
-            self.lagrangian.ascend(run.share(0.8), FINEST if finest else FINE)
+            self.lagrangian.ascend(run.share(0.8), stages)
             self.ledger.prove(self.lagrangian.prove(run, 16_384))
 
-    def reduced_envelope(self, run: Run) -> Envelope:
+    def seek_consensus(self, run: Run, budget: float) -> bool:
+        """Raise the bound beyond the Lagrangian's. Returns whether a larger budget could help."""
+        if not self.open or run.expired or not suits_consensus(self.system):
+            return False
+        prices, reference = self.lagrangian.prices, self.lagrangian.outputs
+        self._consensus = self._consensus or Consensus(
+            self.system, prices, reference, self.ledger.value
+        )
+        return raise_bound(self.ledger, self._consensus, run, budget)
+
+    def close_gap_if_easy(self, run: Run, scale: int = 1) -> None:
+        """Try the MILP if few binaries are left. A larger `scale` admits more, and works longer."""
+        if not self.open or run.expired or self.size > _SMALL:
+            return
+        envelope = self._reduced_envelope(run.share(0.2))
+        choices = envelope.binaries * (0.2 if self.system.periods == 1 else 1)
+        if choices <= _FEW_BINARIES * (2 if scale > 1 else 1):
+            close_gap(self.ledger, envelope, run, scale * _NODES, scale * _ROUNDS)
+
+    def close_gap(self, run: Run, nodes: int | None = None, rounds: float = math.inf) -> None:
+        """The MILP, unless building it, which cannot be interrupted, would use up the time."""
+        if self.open and self.size < min(_LARGEST_MILP, _BUILT_PER_SECOND * run.seconds_left):
+            close_gap(self.ledger, self._reduced_envelope(run.share(0.1)), run, nodes, rounds)
+
+    def polish_if_small(self, run: Run) -> None:
+        if self.open and self.size <= _SMALL:
+            polish(self.ledger, run)
+
+    def _reduced_envelope(self, run: Run) -> Envelope:
         """The envelope of those outputs that a cheaper schedule could still have."""
+        if self._consensus:
+            return Envelope(self.system, self._consensus.domains())
         lagrangian, ceiling = self.lagrangian, self.ledger.value
         dual = lagrangian.rigorous_dual(run, min(4096, 20_000_000 // self.size + 32))
         domains = domains_below(dual, lagrangian.prices, lagrangian.outputs, ceiling)
