@@ -9,7 +9,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 from dedmodel.errors import InputError, unknown
 
 Count = Annotated[int, Field(ge=1)]
-Population = Annotated[int, Field(ge=4)]  # a member and three others
+Population = Annotated[int, Field(ge=4, le=1_000_000)]  # at least a member and three others
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Coefficient = Annotated[float, Field(ge=0, le=1e6)]
 Positive = Annotated[float, Field(gt=0, le=1e30)]

@@ -21,5 +21,5 @@ def ipso(
         own, shared = phi / 2 * rng.random((2, *positions.shape))
         pull = own * (bests - positions) + shared * (bests[fitness.argmin()] - positions)
         velocities = constriction * (velocities + pull)
-        positions = np.clip(positions + velocities, search.lower, search.upper)
+        positions += velocities
         keep_better(search, bests, fitness, positions)

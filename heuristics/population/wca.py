@@ -20,7 +20,7 @@ def wca(
     evaporation_distance: Coefficient = 1.0,
     rain_variance: Coefficient = 0.1,
 ) -> None:
-    """Equations 17 to 24, with `flow` for C, `evaporation_distance` for d_max and U last."""
+    """Equations 17 to 24, with C as `flow`, d_max as `evaporation_distance`, U as the variance."""
     if population < 2 * (rivers + 1):
         raise InputError(
             f"option population must be at least {2 * (rivers + 1)}, to give the sea and each of "
@@ -67,6 +67,6 @@ def wca(
 
 def _outlets(fitness: np.ndarray, streams: int) -> np.ndarray:
     """The river, or the sea, of each stream: one each, and the rest shared by equation 19."""
-    weights = np.abs(fitness).cumsum() + 1e-300 * np.arange(1, len(fitness) + 1)
+    weights = np.abs(fitness).clip(1e-300).cumsum()
     ends = np.rint(weights / weights[-1] * (streams - len(fitness))).astype(int)
     return np.repeat(np.arange(len(fitness)), 1 + np.diff(ends, prepend=0))

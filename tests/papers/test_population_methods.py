@@ -135,7 +135,7 @@ def test_the_suffix_sqp_mends_what_the_penalty_leaves():
         ("de", {"populaton": 5}, "did you mean 'population'"),
         ("de-sqp", {"iteration": 5}, "did you mean 'iterations'"),
         ("de", {"population": 3}, "population should be greater than or equal to 4"),
-        ("de", {"population": 10**9}, "too large"),
+        ("de", {"population": 10**9}, "population should be less"),
         ("de", {"crossover": 1.5}, "crossover"),
         ("de", {"mutation": float("nan")}, "mutation"),
         ("pso", {"iterations": 2.5}, "iterations should be a valid integer"),
@@ -150,6 +150,11 @@ def test_the_suffix_sqp_mends_what_the_penalty_leaves():
 def test_a_bad_option_is_refused_by_name(method, options, message):
     with pytest.raises(dedkit.InputError, match=message):
         dedkit.solve("ed3", method, options=options)
+
+
+def test_a_population_too_large_for_memory_is_refused():
+    with pytest.raises(dedkit.InputError, match="too large"):
+        dedkit.solve("ded10", "de", options={"population": 10**6})
 
 
 def test_options_are_set_from_the_command_line(cli):
