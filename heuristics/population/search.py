@@ -21,8 +21,6 @@ _DEFAULT_EVALUATIONS = 100_000  # ends an algorithm that has neither a budget no
 _MOST_OUTPUTS = 30_000_000  # in one population; a method holds several such arrays of 240 MB
 _ITERATIONS_IGNORED = "the option iterations had no effect: the algorithm has no search.iterations"
 _PENALTY_MISSED = "a squared penalty seldom balances exactly; repair and the suffix -sqp do"
-    "the search under a penalty met no feasible schedule, which is usual for a penalty"
-)
 
 
 class _BudgetSpent(BaseException):
