@@ -24,6 +24,7 @@ _EXPORTS = {
     "dedmodel.data.tiling": ("tile",),
     "dedmodel.data.unit": ("Emission", "Fuel", "Unit"),
     "dedmodel.errors": ("InputError", "InputWarning"),
+    "heuristics.population.search": ("Search",),
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 

@@ -12,8 +12,8 @@ import pyomo.core as pyo
 from dedmodel.data.curves import bands
 from dedmodel.data.objective import FEASIBILITY
 from dedmodel.data.system import System
-from dedmodel.model.envelope import Envelope
-from dedmodel.model.piecewise import build_piecewise
+from dedmodel.model.piecewise.envelope import Envelope
+from dedmodel.model.piecewise.form import build_piecewise
 from dedmodel.model.readout import outputs_of
 from dedmodel.run import Run
 from dedmodel.solvers.highs import solve_highs

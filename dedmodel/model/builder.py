@@ -29,7 +29,7 @@ def build(system: System, form: str, outputs: np.ndarray | None = None) -> pyo.C
     if form == "convex":
         return _build_convex(system)
     if form == "milp":
-        from dedmodel.model.piecewise import build_piecewise
+        from dedmodel.model.piecewise.form import build_piecewise
 
         return build_piecewise(system)
     model = build_constraints(system)

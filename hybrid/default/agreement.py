@@ -2,7 +2,7 @@
 
 import math
 
-from dedmodel.bounds.consensus import Consensus
+from dedmodel.bounds.consensus.sweeps import Consensus
 from dedmodel.data.system import System
 from dedmodel.run import Run
 from hybrid.default.ledger import Ledger

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from dedmodel.model.envelope import Envelope
-from dedmodel.model.piecewise import build_piecewise, start_from
+from dedmodel.model.piecewise.envelope import Envelope
+from dedmodel.model.piecewise.form import build_piecewise, start_from
 from dedmodel.model.readout import outputs_of
 from dedmodel.run import Run
 from dedmodel.solvers.highs import solve_highs

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from dedmodel.bounds.lagrangian import FINE, FINEST, nominal_seconds
+from dedmodel.bounds.lagrangian.ascent import FINE, FINEST, nominal_seconds
 from dedmodel.data.system import System
 from dedmodel.data.unit import Unit
 from dedmodel.run import Outcome, Run

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from dedmodel.data.objective import FEASIBILITY
-from dedmodel.model.envelope import Envelope
+from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.run import Outcome, Run
 from heuristics.repair import Repair
 from hybrid.default.ledger import Ledger

@@ -4,15 +4,13 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from dedmodel.bounds.consensus import Consensus
+from dedmodel.bounds.consensus.sweeps import Consensus
 from dedmodel.bounds.diagnosis import explain
-from dedmodel.bounds.domains import domains_below
-from dedmodel.bounds.lagrangian import ROUGH, Lagrangian, Stage
+from dedmodel.bounds.lagrangian.ascent import ROUGH, Lagrangian, Stage
+from dedmodel.bounds.lagrangian.domains import domains_below
 from dedmodel.data.objective import LEAST_EMISSION
 from dedmodel.data.system import TOLERANCE, System
-from dedmodel.model.envelope import Envelope
+from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.run import Outcome, Prices, Run
 from heuristics.pairwise.search import PairwiseSearch
 from heuristics.repair import Repair

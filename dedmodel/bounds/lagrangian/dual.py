@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.bounds.grid import Grid
-from dedmodel.bounds.paths import Paths, Tariff, find_paths, new_tables
+from dedmodel.bounds.lagrangian.grid import Grid
+from dedmodel.bounds.lagrangian.paths import Paths, Tariff, find_paths, new_tables
 from dedmodel.data.system import System
 from dedmodel.threads import in_parallel
 

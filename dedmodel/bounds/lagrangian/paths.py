@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dedmodel.bounds.grid import Grid
+from dedmodel.bounds.lagrangian.grid import Grid
 from dedmodel.compiled import inlined, kernel, subroutine
 
 

@@ -12,13 +12,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dedmodel.bounds.domains import intervals_of
-from dedmodel.bounds.dual import Dual, Multipliers
-from dedmodel.bounds.grid import make_grid, shared_widths
-from dedmodel.bounds.knapsack import Knapsack
-from dedmodel.bounds.paths import Paths, find_paths, new_tables, window_minimum
+from dedmodel.bounds.consensus.knapsack import Knapsack
+from dedmodel.bounds.lagrangian.domains import intervals_of
+from dedmodel.bounds.lagrangian.dual import Dual, Multipliers
+from dedmodel.bounds.lagrangian.grid import make_grid, shared_widths
+from dedmodel.bounds.lagrangian.paths import Paths, find_paths, new_tables, window_minimum
 from dedmodel.data.system import System
-from dedmodel.model.envelope import Domains
+from dedmodel.model.piecewise.envelope import Domains
 from dedmodel.run import Run
 
 _FIRST_CELLS = 800  # over all units

@@ -6,7 +6,7 @@ import numpy as np
 
 from dedmodel.data.curves import Curve, clip
 from dedmodel.data.system import TOLERANCE, System
-from dedmodel.model.segments import NARROWEST, Segment
+from dedmodel.model.piecewise.segments import NARROWEST, Segment
 
 Interval = tuple[float, float]
 Domains = list[list[list[Interval]]]  # by unit and period: the outputs still in question

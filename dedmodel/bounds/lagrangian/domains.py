@@ -8,9 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from dedmodel.bounds.dual import Dual, Multipliers
-from dedmodel.bounds.paths import Paths, Tariff, find_paths, new_tables
-from dedmodel.model.envelope import Domains, Interval
+from dedmodel.bounds.lagrangian.dual import Dual, Multipliers
+from dedmodel.bounds.lagrangian.paths import Paths, Tariff, find_paths, new_tables
+from dedmodel.model.piecewise.envelope import Domains, Interval
 
 
 def domains_below(

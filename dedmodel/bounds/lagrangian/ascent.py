@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.bounds.dual import Dual, Multipliers
-from dedmodel.bounds.grid import make_grid, widths_for
+from dedmodel.bounds.lagrangian.dual import Dual, Multipliers
+from dedmodel.bounds.lagrangian.grid import make_grid, widths_for
 from dedmodel.data.objective import LEAST_EMISSION
 from dedmodel.data.system import System
 from dedmodel.run import Run

@@ -1,0 +1,55 @@
+"""Whole-process time and memory of the command line, with the kernels compiled and not."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+
+from common import header, row, run_parts, seconds_to
+
+import dedkit
+
+RECORD = 1_016_276  # the least published cost of the ten-unit system
+
+
+def timed(*arguments: str, cache: str) -> tuple[float, float]:
+    """Seconds and peak MB."""
+    started, environment = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    child = subprocess.Popen([sys.executable, *arguments], env=environment, **quiet)
+    _, status, usage = os.wait4(child.pid, 0)
+    assert status == 0
+    return time.perf_counter() - started, usage.ru_maxrss / 1024
+
+
+def processes() -> None:
+    header("Process", "Seconds", "Times `import numba, pyomo.core`", "MB")
+    with tempfile.TemporaryDirectory() as cache:
+        imports = statistics.median(
+            timed("-c", "import numba, pyomo.core", cache=cache)[0] for _ in range(5)
+        )
+        for command, repeats in (
+            ("solve ded10", 1),
+            ("solve ded10", 3),
+            ("solve ded10 --time-limit 1", 3),
+            ("solve ed3", 5),
+            ("--help", 5),
+        ):
+            runs = [timed("-m", "dedkit", *command.split(), cache=cache) for _ in range(repeats)]
+            seconds, megabytes = map(statistics.median, zip(*runs, strict=True))
+            label = f"`dedkit {command}`" + (", first use" if repeats == 1 else "")
+            row(label, f"{seconds:.2f}", f"{seconds / imports:.1f}", f"{megabytes:.0f}")
+
+
+def record() -> None:
+    header("`ded10`, 1 s", "Median cost", "Worst cost", f"Median seconds to {RECORD:,}")
+    results = [dedkit.solve("ded10", seed=seed, time_limit=1) for seed in range(1, 11)]
+    costs = [result.cost for result in results]
+    seconds = statistics.median(seconds_to(result, RECORD) for result in results)
+    row("10 seeds", f"{statistics.median(costs):,.2f}", f"{max(costs):,.2f}", f"{seconds:.3f}")
+
+
+if __name__ == "__main__":
+    run_parts(__doc__, processes, record)

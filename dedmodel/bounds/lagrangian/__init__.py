@@ -1,0 +1,1 @@
+"""The Lagrangian bound, from a dynamic programme for each unit."""

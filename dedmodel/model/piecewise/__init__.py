@@ -1,0 +1,1 @@
+"""The piecewise-linear MILP form, and its adaptive refinement."""
