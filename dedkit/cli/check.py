@@ -71,13 +71,14 @@ def _show(verdict: "Check") -> None:
         lines["bound"] = _on_bound(verdict)
     for label, text in lines.items():
         say(f"{label:<11}{text}")
+    worst_of_family = {v.family: v for v in reversed(verdict.violations)}.values()
+    shown = dict.fromkeys((*verdict.violations[:_WORST_SHOWN], *reversed(worst_of_family)))
     if count:
         say()
-        shown = verdict.violations[:_WORST_SHOWN]
         rows = [(v.family, v.unit or "", str(v.period), f"{v.size:,.6g}") for v in shown]
         print_table(("violation", "unit", "period", "MW"), rows, left=(0, 1))
-    if count > _WORST_SHOWN:
-        say(f"... and {count - _WORST_SHOWN:,} more; --json lists them all")
+    if count > len(shown):
+        say(f"... and {count - len(shown):,} more; --json lists them all")
 
 
 def _on_claim(verdict: "Check", claim: float) -> str:

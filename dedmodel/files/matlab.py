@@ -63,6 +63,8 @@ def read_matrices(text: str, wanted: Collection[str]) -> dict[str, Matrix]:
         fields = {f"{result}.{name}".lstrip("."): name for name in wanted}
         if target in fields and not index and (literal := _LITERAL.fullmatch(value)):
             matrices[fields[target]] = _matrix(target, literal[1])
+        elif target == result and not index and value.startswith("["):
+            matrices.clear()  # the result is a matrix, so the file is no case
         elif {*fields, result, f"{result}."} & set(re.findall(r"[\w.]+", target)):
             raise _refusal(line, statement, "rescales or computes its data in code")
     return matrices

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -21,6 +22,7 @@ _ESCAPE = re.compile(r"_x([0-9A-F]{4})_")
 _UNSAFE = re.compile(
     r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufeff\ufffe\uffff]|\A\s|\s\Z|_(?=x[0-9A-F]{4})"
 )
+_UNSAFE_OR_COMPOSABLE = re.compile(_UNSAFE.pattern + r"|[\x80-\uffff]")  # readers compose accents
 
 
 def write_csv(path: PathLike, rows: Rows) -> None:
@@ -65,7 +67,8 @@ def restored(text: str, *, from_csv: bool) -> str:
 
 
 def _escaped(text: str) -> str:
-    return _UNSAFE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+    unsafe = _UNSAFE if unicodedata.is_normalized("NFC", text) else _UNSAFE_OR_COMPOSABLE
+    return unsafe.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
 
 
 def _stored(value: Any) -> tuple[str, bool]:

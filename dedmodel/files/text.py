@@ -20,6 +20,7 @@ _MARKS = {  # UTF-32 comes first, because its mark begins with that of UTF-16
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
+_STRAY_BYTE = re.compile(r"[\udc80-\udcff]")
 _WESTERN = "cp1252"
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 
@@ -72,6 +73,12 @@ def _in_code_page(data: bytes, path: Path) -> str:
     """No file marks its code page. Numbers are the same in all of them; only names can suffer."""
     if b"\0" in data:
         raise InputError("is not a text file")
+    as_utf8 = data.decode("utf-8", "surrogateescape")
+    strays = len(_STRAY_BYTE.findall(as_utf8))
+    if len(re.findall(r"[^\0-\x7f]", as_utf8)) > 2 * strays:  # UTF-8 but for a pasted letter
+        return _STRAY_BYTE.sub(
+            lambda m: bytes([ord(m[0]) & 0xFF]).decode(_WESTERN, "replace"), as_utf8
+        )
     encoding = _WESTERN
     # Detection is unreliable on a few accents, so it is kept for whole words in another script.
     if re.search(rb"[\x80-\xff]{3}", data):

@@ -21,7 +21,7 @@ _DECLARED = re.compile(r'"?sep=(.)"?[ ,;\t]*$', re.IGNORECASE | re.MULTILINE)
 _SAMPLE_LINES, _SAMPLE_CHARACTERS = 60, 200_000
 
 
-def read_delimited(path: Path) -> Grid:
+def read_delimited(path: Path, kind: str | None = None) -> Grid:
     with located(path):
         text = read_text(path)
         limits.require_at_most(text.count("\n"), MOST_ROWS, "rows")
@@ -30,7 +30,7 @@ def read_delimited(path: Path) -> Grid:
         else:
             delimiter = _delimiter(text[:_SAMPLE_CHARACTERS])
         limits.require_at_most(text.count(delimiter), MOST_CELLS, "cells")
-        return Grid.of(str(path), _rows(text, delimiter), delimiter)
+        return Grid.of(str(path), _rows(text, delimiter), delimiter, kind)
 
 
 def _rows(text: str, delimiter: str) -> Iterator[list[Cell]]:
@@ -61,14 +61,21 @@ def _cell(field: str) -> Cell:
 def _delimiter(sample: str) -> str:
     """The delimiter that frees the most numbers, which no title or decimal comma can mislead."""
     lines = [line.strip() for line in sample.split("\n") if line.strip()][:_SAMPLE_LINES]
-    words = [line for line in lines if not is_number(line)]
-    if words and len(words) < len(lines) and lines[: len(words)] == words and "," not in words[-1]:
-        return _ONE_COLUMN  # a heading over the likes of 1036,5
+    if _is_one_column(lines):
+        return _ONE_COLUMN
     used = [delimiter for delimiter in _DELIMITERS if delimiter in sample]
     scores = {delimiter: _score("\n".join(lines), delimiter) for delimiter in used}
     if any(score[0] for delimiter, score in scores.items() if delimiter != " "):
         scores.pop(" ", None)
     return max(scores, key=scores.__getitem__, default=_ONE_COLUMN)
+
+
+def _is_one_column(lines: list[str]) -> bool:
+    """Whether a single heading stands over the likes of "1036,5" or "1 036"."""
+    words = [line for line in lines if not is_number(line)]
+    if not 0 < len(words) < len(lines) or lines[: len(words)] != words or "," in words[-1]:
+        return False
+    return " " not in lines[-1] or " " not in words[-1].partition("(")[0].strip()
 
 
 def _score(text: str, delimiter: str) -> tuple[int, int]:

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import unicodedata
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +19,11 @@ Cell = str | float | None
 MOST_ROWS = 1_048_576  # as in a worksheet
 MOST_CELLS = 2 * limits.UNIT_PERIODS
 TITLE_ROWS = 30  # how far down a header is looked for
+_LONGEST: dict[str | None, tuple[int, str]] = {
+    "units": (limits.UNITS, "units"),
+    "demand": (limits.PERIODS, "periods"),
+}
+_SPARE_ROWS = 1000  # for titles and remarks
 _PADDING = " \t\r\n\xa0\u200b\u202f\u3000\ufeff"
 
 
@@ -33,7 +39,15 @@ class Grid:
     transposed: bool = False
 
     @classmethod
-    def of(cls, place: str, lines: Iterable[Sequence[Cell]], delimiter: str = "") -> "Grid":
+    def of(
+        cls,
+        place: str,
+        lines: Iterable[Sequence[Cell]],
+        delimiter: str = "",
+        kind: str | None = None,
+    ) -> "Grid":
+        """Given the `kind` of table, one that is far too long is refused before its end."""
+        most, entries = _LONGEST.get(kind, (MOST_ROWS, "rows"))
         rows: dict[int, list[Cell]] = {}
         used: set[int] = set()
         width = 0
@@ -41,6 +55,8 @@ class Grid:
             limits.require_at_most(number, MOST_ROWS, "rows or more")
             if filled := [k for k, cell in enumerate(line) if cell is not None]:
                 rows[number] = list(line[: filled[-1] + 1])
+                if len(rows) > most + _SPARE_ROWS:
+                    raise InputError(f"too many {entries}; the limit is {most:,}")
                 used.update(filled)
                 width = max(width, filled[-1] + 1)
                 limits.require_at_most(len(rows) * width, MOST_CELLS, "cells or more")
@@ -94,7 +110,7 @@ class Grid:
 def as_cell(value: Any) -> Cell:
     """Trimmed text, a number, or None for an empty cell. Dates and times become ISO text."""
     if isinstance(value, str):
-        return value.strip(_PADDING) or None
+        return unicodedata.normalize("NFC", value.strip(_PADDING)) or None
     if isinstance(value, Real) and not isinstance(value, bool):
         number = float(value) if abs(value) < 1e300 or value != value else math.inf
         return None if math.isnan(number) else number

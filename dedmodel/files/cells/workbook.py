@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import repeat
 from pathlib import Path
 from typing import Any
@@ -15,18 +15,20 @@ from dedmodel.files.cells.grid import MOST_CELLS, Cell, Grid, as_cell
 from dedmodel.files.sheets import restored
 from dedmodel.files.text import read_bytes
 
+KindOf = Callable[[str], str | None]  # the kind of table that a title stands for
+
 SUFFIXES = (".xlsx", ".xlsm")
 
 _FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >]")
 
 
-def read_workbook(path: Path) -> dict[str, Grid]:
+def read_workbook(path: Path, kind_of: KindOf = lambda title: None) -> dict[str, Grid]:
     """The sheets that hold anything, by title."""
     with located(path), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # openpyxl's remarks on styles and extensions
         data = read_bytes(path)
         try:
-            grids = dict(_grids(path, data))
+            grids = dict(_grids(path, data, kind_of))
         except InputError:
             raise
         except Exception as error:  # openpyxl lets through whatever a damaged file causes
@@ -37,7 +39,7 @@ def read_workbook(path: Path) -> dict[str, Grid]:
     return {title: grid for title, grid in grids.items() if grid.rows}
 
 
-def _grids(path: Path, data: bytes) -> Iterator[tuple[str, Grid]]:
+def _grids(path: Path, data: bytes, kind_of: KindOf) -> Iterator[tuple[str, Grid]]:
     from openpyxl import load_workbook
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -51,7 +53,7 @@ def _grids(path: Path, data: bytes) -> Iterator[tuple[str, Grid]]:
         place = f"sheet {sheet.title!r}"
         with located(place):
             rows = _rows(sheet, formulas[sheet.title] if formulas else None)
-            yield sheet.title, Grid.of(f"{path}, {place}", rows)
+            yield sheet.title, Grid.of(f"{path}, {place}", rows, kind=kind_of(sheet.title))
 
 
 def _rows(sheet: Any, formulas: Any) -> Iterator[list[Cell]]:

@@ -3,7 +3,6 @@
 import difflib
 import re
 import warnings
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -30,12 +29,12 @@ def read_grids(path: Path) -> dict[str, Grid]:
     if path.is_dir():
         files = table_files(path)
         chosen = _by_kind(path, (file.name for file in files), lambda name: Path(name).stem)
-        grids = {kind: delimited.read_delimited(path / name) for kind, name in chosen.items()}
+        grids = {kind: delimited.read_delimited(path / name, kind) for kind, name in chosen.items()}
     elif path.suffix.lower() in workbook.SUFFIXES:
-        sheets = workbook.read_workbook(path)
+        sheets = workbook.read_workbook(path, kind_of)
         grids = _sheets_by_kind(path, sheets)
     else:
-        return {"units": delimited.read_delimited(path)}
+        return {"units": delimited.read_delimited(path, "units")}
     if "units" not in grids:
         wanted = "file units.csv" if path.is_dir() else "sheet 'units'"
         raise InputError(f"{path}: there is no {wanted}")
@@ -57,8 +56,8 @@ def kind_of(title: str) -> str | None:
 def read_profile(path: Path) -> Profile:
     """The demand in a file of its own, or in the sheet 'demand' of a workbook."""
     if path.suffix.lower() not in workbook.SUFFIXES:
-        return read_demand(delimited.read_delimited(path))
-    sheets = workbook.read_workbook(path)
+        return read_demand(delimited.read_delimited(path, "demand"))
+    sheets = workbook.read_workbook(path, kind_of)
     titles = [title for title in sheets if len(sheets) == 1 or kind_of(title) == "demand"]
     if len(titles) != 1:
         raise InputError(f"{path}: the workbook needs one sheet named 'demand'")
@@ -137,9 +136,11 @@ def _settings(grid: Grid) -> dict[str, Any]:
     """The table of keys and values. What stands above its first key is a title or a header."""
     fields: dict[str, Any] = {}
     if len(grid.column_numbers) < 2:
-        return fields
+        raise grid.error("needs two columns, the keys and their values")
+    keys, values = (1, 0) if Heading.of(grid.rows[0][0]).key == "value" else (0, 1)
     started = False
-    for row, (label, value, *_) in enumerate(grid.rows):
+    for row, cells in enumerate(grid.rows):
+        label, value = cells[keys], cells[values]
         heading = Heading.of(label)
         field = headings.SETTINGS.get(heading.key)
         started = started or field is not None or is_number(value)
@@ -153,9 +154,9 @@ def _settings(grid: Grid) -> dict[str, Any]:
         if heading.measure not in ("", "h", "mw"):
             raise grid.error(f"state {field} in hours or MW, not {heading.measure!r}", row)
         is_text = field in ("name", "source", "notes")
-        fields[field] = text_of(value) if is_text else grid.number(row, 1, field)
+        fields[field] = text_of(value) if is_text else grid.number(row, values, field)
         if field == "period_hours" and fields[field] <= 0:
-            raise grid.error("should be greater than 0", row, 1, field)
+            raise grid.error("should be greater than 0", row, values, field)
         if field == "format_version" and fields[field].is_integer():
             fields[field] = int(fields[field])
     with located(grid.place):
@@ -165,11 +166,8 @@ def _settings(grid: Grid) -> dict[str, Any]:
 def _groups(grid: Grid, names: UnitNames) -> list[Group]:
     table = Table.read(grid, headings.GROUPS, ("name", "units"))
     table.dismiss_spare_columns(headings.GROUPS, {"limit|cap": ("p_max", "head it p_max.")})
-    rows_of = defaultdict(list)
-    for row, name in table.owners("name"):
-        rows_of[name].append(row)
     groups = []
-    for name, rows in rows_of.items():
+    for name, rows in table.rows_by_name("name").items():
         members = []
         for row in rows:
             with located(table.grid.where(row, table.columns["units"])):

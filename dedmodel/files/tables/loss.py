@@ -16,24 +16,27 @@ def read_loss(grid: Grid, names: UnitNames) -> Loss | None:
     if len(grid.rows) == 1 and not is_number(grid.rows[0][0]) and not _term_of(grid.rows[0][0]):
         return None
     top, columns = _layout(grid, names)
-    scalars = [row for row in range(top) if _term_of(grid.rows[row][0])]
-    labelled = min(columns) > 0
+    # The labels stand in the first column that is not a unit's; in a bare matrix, in the first.
+    beside = next((k for k in range(len(grid.column_numbers)) if k not in columns), 0)
+    beside = 0 if _term_of(grid.rows[-1][0]) else beside
     fields: dict[str, Any] = {}
-    matrix: list[int] = []
-    for row in (*scalars, *range(top, len(grid.rows))):
-        cells = grid.rows[row]
-        label = cells[0] if labelled or not is_number(cells[0]) else None
+    matrix: dict[int, Cell] = {}
+    for row, cells in enumerate(grid.rows):
+        label = None if beside in columns and is_number(cells[beside]) else cells[beside]
         term = _term_of(label)
-        if all(cell is None for cell in cells[1:]) and label is not None:
-            continue  # a caption, or a term left empty
+        others = [k for k in range(len(cells)) if k != beside and cells[k] is not None]
+        if (row < top and not term) or (label is not None and not set(others) & {*columns, 1}):
+            continue  # a title, a caption, or a term left empty
         if term is None or (text_of(label) in names and len(matrix) < len(names)):
-            matrix.append(row)
+            matrix[row] = label
         elif term in fields:
             raise grid.error(f"{term} is given twice", row)
+        elif term == "B0":
+            fields[term] = [grid.number(row, k) for k in (others if beside in columns else columns)]
         else:
-            fields[term] = _term(grid, row, term, columns if labelled else None)
+            fields[term] = _single_number(grid, row, others)
     if matrix:
-        in_order = _in_unit_order(grid, matrix, names, labelled)
+        in_order = _in_unit_order(grid, matrix, names)
         fields["B"] = [[grid.number(row, column) for column in columns] for row in in_order]
     if not fields:
         raise grid.error("found no loss coefficients")
@@ -65,23 +68,21 @@ def _term_of(label: Cell) -> str | None:
     return _TERMS.get(Heading.of(label).key)
 
 
-def _term(grid: Grid, row: int, term: str, columns: list[int] | None) -> float | list[float]:
-    filled = [k for k, cell in enumerate(grid.rows[row]) if k and cell is not None]
-    if term == "B0":
-        return [grid.number(row, column) for column in columns or filled]
-    if others := [column for column in filled[1:] if is_number(grid.rows[row][column])]:
-        raise grid.error(f"{term} is a single number", row, others[0])
-    return grid.number(row, filled[0])
+def _single_number(grid: Grid, row: int, columns: list[int]) -> float:
+    numbers = [column for column in columns if is_number(grid.rows[row][column])]
+    if len(numbers) > 1:
+        raise grid.error("this row takes a single number", row, numbers[1])
+    return grid.number(row, (numbers or columns)[0])
 
 
-def _in_unit_order(grid: Grid, rows: list[int], names: UnitNames, labelled: bool) -> list[int]:
+def _in_unit_order(grid: Grid, matrix: dict[int, Cell], names: UnitNames) -> list[int]:
+    rows, labels = list(matrix), list(matrix.values())
     if len(rows) != len(names):
         raise grid.error(
             f"B has {len(rows)} rows, but needs one for each of the {len(names)} units; "
             "any other row must begin with B0, B00 or base_mva"
         )
-    labels = [grid.rows[row][0] for row in rows]
-    if not labelled or {Heading.of(label).key for label in labels} <= {"", "b"}:
+    if {Heading.of(label).key for label in labels} <= {"", "b"}:
         return rows
     with located(grid.place):
         match = names.match(labels)

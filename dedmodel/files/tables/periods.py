@@ -1,7 +1,6 @@
 """The tables with a row for each period: demand and renewables."""
 
 import math
-from collections import defaultdict
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -68,9 +67,8 @@ def read_renewables(grid: Grid) -> list[Renewable]:
     if "forecast" not in table.columns:
         return _by_column(table)
     table.dismiss_spare_columns(headings.RENEWABLES)
-    sources = defaultdict(list)
-    for row, name in table.owners("name") if "name" in table.columns else ():
-        sources[name].append(row)
+    table.drop_totals("name", "forecast")
+    sources = table.rows_by_name("name") if "name" in table.columns else {}
     renewables = []
     for name, rows in (sources or {"": table.rows}).items() if table.rows else ():
         _timeline(Table(table.grid, table.headings, table.columns, rows))

@@ -1,6 +1,7 @@
 """A schedule as it is pasted from a paper: either way round, with extra rows and columns."""
 
 import re
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +26,8 @@ class _Layout(NamedTuple):
 
 def read_schedule(grid: Grid, problem: Problem) -> np.ndarray:
     """The outputs in MW, periods by units."""
-    if not grid.rows:
-        raise grid.error("is empty")
+    if not any(is_number(cell) for row in grid.rows for cell in row):
+        raise grid.error("holds no numbers")
     names = UnitNames(problem.unit_names)
     layouts = [found for view in (grid, grid.turned()) if (found := _layout(view, names))]
     if not layouts:
@@ -37,7 +38,7 @@ def read_schedule(grid: Grid, problem: Problem) -> np.ndarray:
     if len(rows) != problem.periods:
         raise grid.error(f"has {len(rows)} periods, but the case has {problem.periods}")
     if min(columns) > 0:
-        rows = _in_period_order(grid, rows, problem)
+        rows = _in_period_order(grid, rows, header[0], problem)
     spare = set(range(1, len(header))) - set(columns)
     if ignored := [repr(header[k].text) for k in sorted(spare) if header[k].text]:
         grid.notice(f"ignored {', '.join(ignored[:20])}: not units of the case")
@@ -64,19 +65,18 @@ def _layout(grid: Grid, names: UnitNames) -> _Layout | None:
 def _likeliest(layouts: list[_Layout], problem: Problem) -> _Layout:
     """Where both ways round have a header, the surer one, or the one of the right length."""
 
-    def merit(layout: _Layout) -> tuple[Certainty, bool, int]:
+    def merit(layout: _Layout) -> tuple[Certainty, bool, bool]:
         grid, top, (certainty, columns) = layout
         fits = len(_period_rows(grid, top, columns, problem)) == problem.periods
         # The corner heads the first column: "Hour" says that the units run across.
         corner = Heading.of(grid.rows[top][0]).key
-        hint = (corner in headings.DEMAND) - (corner in headings.FUELS)
-        return certainty, fits, -hint if grid.transposed else hint
+        return certainty, fits, corner in (headings.FUELS if grid.transposed else headings.DEMAND)
 
-    if len(layouts) > 1 and len(problem.units) > 1:
-        merits = [merit(layout) for layout in layouts]
-        if merits[0] == merits[1] and merits[0][1]:
-            raise _ambiguous(layouts[0].grid)
-    return max(layouts, key=merit) if len(layouts) > 1 else layouts[0]
+    best = max(layouts, key=merit)
+    square = problem.periods == len(problem.units) > 1
+    if square and merit(best) == (Certainty.BARE_NUMBERS, True, False):
+        raise _ambiguous(best.grid)
+    return best
 
 
 def _period_rows(grid: Grid, top: int, columns: list[int], problem: Problem) -> list[int]:
@@ -96,7 +96,7 @@ def _period_rows(grid: Grid, top: int, columns: list[int], problem: Problem) -> 
     ]
 
 
-def _in_period_order(grid: Grid, rows: list[int], problem: Problem) -> list[int]:
+def _in_period_order(grid: Grid, rows: list[int], first: Heading, problem: Problem) -> list[int]:
     """Rows that the first column numbers or labels are put in its order."""
     by_label = {text_of(grid.rows[row][0]): row for row in rows}
     if len(by_label) == len(rows) and set(by_label) == set(problem.period_labels):
@@ -105,6 +105,10 @@ def _in_period_order(grid: Grid, rows: list[int], problem: Problem) -> list[int]
     numbers = [int(number[1]) for number in found if number]
     if sorted(numbers) in (list(range(len(rows))), list(range(1, len(rows) + 1))):
         return [row for _, row in sorted(zip(numbers, rows, strict=True))]
+    if len(numbers) == len(rows) and headings.DEMAND.get(first.key) == "period":
+        for row, (before, number) in zip(rows[1:], pairwise(numbers), strict=True):
+            if number == before:
+                raise grid.error(f"period {number} appears twice", row)
     return rows
 
 

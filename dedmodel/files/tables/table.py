@@ -1,16 +1,18 @@
 """A grid with its header found, so that cells can be read by field."""
 
 import difflib
+import math
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from dedmodel.errors import InputError, located
 from dedmodel.files.cells.grid import TITLE_ROWS, Cell, Grid, is_number, text_of
-from dedmodel.files.tables.headings import Heading, Vocabulary
+from dedmodel.files.tables.headings import TOTALS, Heading, Vocabulary
 from dedmodel.files.tables.measures import factor
 
-_BLANKS = ("-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null")
+_DASHES = ("-", "--", "\u2013", "\u2014")
+_NONE = ("n/a", "na", "none", "null")
 _REMARK = re.compile(r"[#*]\s|\*|(notes?|sources?|generated|exported)\b|\D\S*( +\S+){3}", re.I)
 _MEASURE = re.compile(r"[(\[].*[)\]]|[kmg]w|%|p\.?u\.?|[$€£h-]|[^\d/]+/\S+", re.IGNORECASE)
 
@@ -87,7 +89,10 @@ class Table:
 
     def has(self, row: int, field: str) -> bool:
         cell = self.cell(row, field)
-        return cell is not None and not (isinstance(cell, str) and cell.casefold() in _BLANKS)
+        if not isinstance(cell, str):
+            return cell is not None
+        # "n/a" may well mean "no limit", but a cost that is not available is not zero.
+        return cell not in _DASHES and (field in ("c0", "c1", "c2") or cell.casefold() not in _NONE)
 
     def numbers(self, row: int, fields: Collection[str]) -> dict[str, float]:
         """Those of the fields that the row fills in."""
@@ -108,6 +113,27 @@ class Table:
             return 1.0
         with located(self.grid.where(None, column, self.headings[column].text)):
             return factor(field, measure, self.period_hours)
+
+    def rows_by_name(self, field: str) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        spellings: dict[str, str] = {}
+        for row, name in self.owners(field):
+            other = spellings.setdefault(Heading.of(name).key, name)
+            if other != name and name not in rows:
+                self.grid.notice(f"{name!r} and {other!r} are taken as different names", row)
+            rows.setdefault(name, []).append(row)
+        return rows
+
+    def drop_totals(self, label: str, summed: str) -> None:
+        """Leave out a last row called "Total", unless its figure shows that it is no sum."""
+        if len(self.rows) < 2 or Heading.of(self.cell(self.rows[-1], label)).key not in TOTALS:
+            return
+        *others, last = self.rows
+        total = sum(self.number(row, summed) for row in others)
+        if not self.has(last, summed) or math.isclose(
+            self.number(last, summed), total, rel_tol=1e-3
+        ):
+            self.grid.notice("ignored the row of totals", self.rows.pop())
 
     def owners(self, field: str) -> Iterator[tuple[int, str]]:
         """Each row with the name in `field`. An empty cell repeats the name above it."""
@@ -186,8 +212,7 @@ def _has_numbers(grid: Grid, row: int) -> bool:
 def _holds_measures(cells: Sequence[Cell]) -> bool:
     texts = [text_of(cell) for cell in cells if cell is not None]
     measures = [text for text in texts if len(text) < 30 and _MEASURE.fullmatch(text)]
-    is_real = any("w" in text.lower() or "/h" in text for text in measures)
-    return is_real and not any(map(is_number, cells))
+    return len(measures) > len(texts) / 2 and not any(map(is_number, cells))
 
 
 def _is_remark(grid: Grid, row: int) -> bool:
@@ -195,7 +220,7 @@ def _is_remark(grid: Grid, row: int) -> bool:
     first, *rest = grid.rows[row]
     if not isinstance(first, str):
         return False
-    if all(re.fullmatch(r":?-{3,}:?", text_of(cell)) for cell in (first, *rest)):
+    if all(re.fullmatch(r":?-{3,}:?|```|", text_of(cell)) for cell in (first, *rest)):
         return True
     if any(map(is_number, rest)) or not _REMARK.match(first):
         return False

@@ -1,9 +1,11 @@
 """A case written as tables that read back to the same problem."""
 
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from dedmodel.data.problem import Problem
+from dedmodel.data.problem import Group, Problem
 from dedmodel.data.unit import Unit
 from dedmodel.errors import InputError
 from dedmodel.files.atomic import writable
@@ -53,8 +55,8 @@ def _tables(problem: Problem) -> dict[str, Rows]:
             *([u.name, *point] for u in units for point in u.cost_curve),
         ],
         "groups": [
-            ["name", "unit", "p_min", "p_max"],
-            *([g.name, name, g.p_min, g.p_max] for g in problem.groups for name in g.units),
+            ["name", "units", "p_min", "p_max"],
+            *([g.name, cell, g.p_min, g.p_max] for g in problem.groups for cell in _members(g)),
         ],
         "renewables": [
             ["name", "period", "forecast", "share"],
@@ -85,6 +87,12 @@ def _unit(unit: Unit) -> list[Any]:
         cost[:-1] = [None] * len(cost[:-1])
     limits = [unit.name, unit.p_min, unit.p_max]
     return [*limits, *cost, *_values(unit, OPERATION), *_values(unit.emission, EMISSION)]
+
+
+def _members(group: Group) -> Sequence[str]:
+    """All in one cell if that can be read back; otherwise each in a row of its own."""
+    simple = len(group.units) <= 100 and all(re.fullmatch(r"[\w.-]{1,99}", u) for u in group.units)
+    return ["; ".join(group.units)] if simple else group.units
 
 
 def _demand(problem: Problem) -> Rows:

@@ -1,6 +1,5 @@
 """The units table, with the tables that add to a unit: fuels, cost curves and zones."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Mapping
@@ -79,19 +78,17 @@ def _units_table(grid: Grid, order: str | None, period_hours: float) -> Table:
             columns["name"] = 0
     name_letters(table, order)
     table.dismiss_spare_columns(headings.UNITS, _SUSPECTS)
-    if _ends_in_total(table):
-        table.grid.notice("ignored the row of totals", table.rows.pop())
+    table.drop_totals("name", "p_max")
+    _note_empty_costs(table)
     return table
 
 
-def _ends_in_total(table: Table) -> bool:
-    *others, last = table.rows
-    if not others or headings.Heading.of(table.cell(last, "name")).key not in headings.TOTALS:
-        return False
-    if not (table.has(last, "p_max") and table.has(last, "p_min")):
-        return True
-    capacity = sum(table.number(row, "p_max") for row in others)
-    return math.isclose(table.number(last, "p_max"), capacity, rel_tol=1e-3)
+def _note_empty_costs(table: Table) -> None:
+    for field in ("c0", "c1", "c2"):
+        for row in table.rows if field in table.columns else ():
+            if table.cell(row, field) is None and table.numbers(row, ("c0", "c1", "c2")):
+                table.grid.notice(f"an empty {field} is taken as 0", row)
+                break
 
 
 def _names(table: Table) -> list[str]:
