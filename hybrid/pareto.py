@@ -1,8 +1,8 @@
-"""The trade-off between cost and emission, traced by capping the emission.
+"""The trade-off between cost and emission.
 
-Valve points and zones dent the front, and no blend of the two objectives has its optimum in a
-dent. A cap reaches every point. The caps are placed so that the points lie evenly along the
-front, with both axes scaled to run from 0 to 1.
+Blends of the two objectives are quick to solve, and outline the front. But valve points and zones
+dent it, and no blend has its optimum in a dent, so emission caps supply the rest. They are placed
+so that the points lie evenly along the front, with both axes scaled to run from 0 to 1.
 """
 
 from collections.abc import Callable
@@ -17,8 +17,8 @@ from dedmodel.data.objective import LEAST_COST, LEAST_EMISSION, Objective
 Answer = TypeVar("Answer")
 
 _END_WORK = 4.0  # an end of the front gets the work of this many inner points
-_TRIAL_WORK = 0.4  # for a solve that only explores
-_SCOUTS = (0.5, 0.15, 0.02)  # caps, in the emission's range; a front is steep at its clean end
+_BLEND_WORK = 0.5
+_NEAR_ENOUGH = 0.2  # of the step between points
 _SLIGHT = 1e-4  # the weight, on scaled axes, of an objective that only breaks ties
 _ROUNDING = 1e-9  # relative
 
@@ -50,8 +50,8 @@ def trace(
     tracer = _Tracer(solve, count, stopped)
     tracer.find_ends()
     if count > 2:
-        tracer.scout()
-        tracer.march()
+        tracer.outline()
+        tracer.even_out()
         tracer.fill()
     return spread(tracer.front, count)
 
@@ -94,9 +94,8 @@ class _Tracer(Generic[Answer]):
         self.front: list[Point[Answer]] = []
         self._solve, self._count, self._stopped = solve, count, stopped
         self._caps: list[float] = []
-        trials = 2 + (len(_SCOUTS) if count > 2 else 0)
-        # One point's work more than is planned, so that time remains to fill a hole.
-        self._work_left = 2 * _END_WORK + trials * _TRIAL_WORK + (count - 1 if count > 2 else 0)
+        # About every other inner point turns out to need a cap.
+        self._work_left = 2 * (_END_WORK + _BLEND_WORK) + (count - 2) * (_BLEND_WORK + 0.6)
 
     def find_ends(self) -> None:
         self._add(self._ask(LEAST_COST, None, _END_WORK))
@@ -104,19 +103,34 @@ class _Tracer(Generic[Answer]):
         self._break_tie(0, _SLIGHT)
         self._break_tie(-1, 1 / _SLIGHT)
 
-    def scout(self) -> None:
-        """Learn the front's shape."""
-        for fraction in _SCOUTS:
-            if self._open():
-                most, least = self.front[0].emission, self.front[-1].emission
-                self._cap(least + fraction * (most - least), _TRIAL_WORK)
+    def outline(self) -> None:
+        """Split the longest stretch, at the price of emission that makes its two ends tie."""
+        tried: set[tuple[Point[Answer], Point[Answer]]] = set()
+        for _ in range(self._count - 2):
+            if not self._open():
+                return
+            lengths = dict(zip(pairwise(self.front), np.diff(_distances(self.front)), strict=True))
+            if not (untried := [pair for pair in lengths if pair not in tried]):
+                return
+            cheap, clean = max(untried, key=lengths.__getitem__)
+            tried.add((cheap, clean))
+            price = (clean.cost - cheap.cost) / (cheap.emission - clean.emission)
+            self._add(self._ask(Objective(1.0, price), cheap.outputs, _BLEND_WORK))
 
-    def march(self) -> None:
-        """From the clean end, so that each solve starts from a neighbour within its cap."""
-        for step in np.linspace(1, 0, self._count)[1:-1]:
-            if self._open():
-                emissions = [point.emission for point in self.front]
-                self._cap(float(np.interp(step, _distances(self.front), emissions)), 1.0)
+    def even_out(self) -> None:
+        """Aim one cap at each even step that has no point near it, the worst served first."""
+        steps = np.linspace(0, 1, self._count)[1:-1]
+        while self._open():
+            along = _distances(self.front)
+            misses = np.abs(along[:, None] - steps).min(axis=0) * (self._count - 1)
+            if not (unserved := np.count_nonzero(misses > _NEAR_ENOUGH)):
+                return
+            # Near the clean end, cost falls with the square root of the emission allowed.
+            least = self.front[-1].emission
+            roots = np.sqrt([point.emission - least for point in self.front])
+            self._work_left = unserved + 0.3  # the rest is for filling a hole
+            self._cap(least + float(np.interp(steps[misses.argmax()], along, roots)) ** 2)
+            steps = np.delete(steps, misses.argmax())
 
     def fill(self) -> None:
         """Replace points that proved dominated, by halving the widest stretch not yet tried."""
@@ -129,7 +143,7 @@ class _Tracer(Generic[Answer]):
                 for a, b in pairwise(self.front)
             ]
             low, high = max(stretches, key=lambda stretch: stretch[1] - stretch[0])
-            self._cap((low + high) / 2, 1.0)
+            self._cap((low + high) / 2)
 
     def _break_tie(self, end: int, weight: float) -> None:
         """Many schedules may be cheapest, or cleanest. Take the one that is best otherwise."""
@@ -137,7 +151,8 @@ class _Tracer(Generic[Answer]):
             return
         cheap, clean, old = self.front[0], self.front[-1], self.front[end]
         spans = np.array([clean.cost - cheap.cost, cheap.emission - clean.emission])
-        new = self._ask(Objective(1.0, weight * spans[0] / spans[1]), old.outputs, _TRIAL_WORK)
+        price = float(weight * spans[0] / spans[1])
+        new = self._ask(Objective(1.0, price), old.outputs, _BLEND_WORK)
         if new is None:
             return
         gains = np.array([old.cost - new.cost, old.emission - new.emission]) / spans
@@ -149,10 +164,10 @@ class _Tracer(Generic[Answer]):
     def _open(self) -> bool:
         return len(self.front) > 1 and not self._stopped()
 
-    def _cap(self, cap: float, work: float) -> None:
+    def _cap(self, cap: float) -> None:
         start = next((point for point in self.front if point.emission <= cap), self.front[-1])
         self._caps.append(cap)
-        self._add(self._ask(Objective(emission_cap=cap), start.outputs, work))
+        self._add(self._ask(Objective(emission_cap=cap), start.outputs, 1.0))
 
     def _ask(
         self, objective: Objective, start: np.ndarray | None, work: float

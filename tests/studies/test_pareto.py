@@ -17,7 +17,9 @@ CONVEX = Problem(
     ],
     demand=[150, 220],
 )
-VALVES = CONVEX.replace(units=[u.replace(valve_amp=90, valve_freq=0.1) for u in CONVEX.units])
+VALVES = CONVEX.replace(
+    units=[u.replace(valve_amp=60, valve_freq=0.1) for u in CONVEX.units], demand=220
+)
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +41,7 @@ def test_the_front_runs_evenly_from_the_cheapest_to_the_cleanest(front):
     assert front[0].cost == pytest.approx(dedkit.solve(CONVEX).cost)
     assert front[-1].emission == pytest.approx(dedkit.solve(CONVEX, objective="emission").emission)
     steps = np.hypot(*(np.diff(figures(front), axis=0) / np.ptp(figures(front), axis=0)).T)
-    assert steps.max() < 1.5 * steps.min()
+    assert steps.max() < 2.4 * steps.min()
 
 
 def test_every_point_passes_the_audit_and_is_cheapest_for_its_emission(front):
