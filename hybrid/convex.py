@@ -16,7 +16,11 @@ def solve_convex(system: System, run: Run) -> Outcome:
 
     Losses can still make the problem non-convex. The bound then holds, but may leave a gap.
     """
+    if run.expired:
+        return Outcome()
     model = build(system, "exact")
+    if run.expired:  # on a large system, building and reading each take a while
+        return Outcome()
     set_outputs(model, even_loading(system))
     program = read(model)
     solution = solve_continuous(program, run, program.present_values())

@@ -23,6 +23,8 @@ def project(system: System, outputs: np.ndarray, run: Run) -> np.ndarray | None:
     Each goes to the nearer edge of its zone. If that leaves no schedule, they go one at a time,
     and one that fails alone goes to the farther edge.
     """
+    if run.expired:
+        return None
     model = build_constraints(system)
     pairs = zip(model.output.values(), outputs.ravel().tolist(), strict=True)
     model.objective = pyo.Objective(expr=pyo.quicksum((x - wanted) ** 2 for x, wanted in pairs))

@@ -62,6 +62,8 @@ def refine(system: System, outputs: np.ndarray, run: Run, *, crossing: bool = Fa
 
 def _solve_within(system: System, cells: Cells, start: np.ndarray, run: Run) -> _Step | None:
     model = build_smooth(system, cells)
+    if run.expired:  # on a large system, building takes a while
+        return None
     set_outputs(model, start)
     program = read(model)
     derivatives = Derivatives(program)

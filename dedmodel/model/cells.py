@@ -35,7 +35,7 @@ def cells_around(system: System, outputs: np.ndarray, prices: np.ndarray | None 
     cells = Cells(system.low.copy(), system.high.copy(), *np.zeros((2, *system.shape), int))
     for i, curve in enumerate(system.curves):
         if is_convex(curve):
-            low, high = curve[0].low, curve[-1].high
+            low, high = np.array(curve[0].low), np.array(curve[-1].high)
         else:
             reach = system.low[:, i], system.high[:, i]
             probe = _favoured_side(curve, outputs[:, i], paid[:, i], *reach)

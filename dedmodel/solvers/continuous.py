@@ -22,6 +22,8 @@ def solve_continuous(program: Program, run: Run, start: np.ndarray) -> Solution:
     """HiGHS if the program is linear, else Ipopt from `start`. Any values are feasible."""
     if program.is_linear:
         return run_highs(program, run)
+    if run.expired:
+        return Solution("limit")
     derivatives, has_sines = Derivatives(program), program.curved.is_sine.any()
     first = Solution("failed")
     if not has_ipopt() or (len(start) >= _LARGE and not has_sines):

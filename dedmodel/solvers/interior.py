@@ -172,7 +172,7 @@ def _conjugate_gradients(solve: Solve, coupling: Solve, right: np.ndarray) -> np
     first = last = np.inf
     for _ in range(_MOST_CONJUGATE_STEPS if np.abs(residual).max() > 1e-11 else 0):
         guess = solve(residual)
-        size = residual @ guess
+        size = float(residual @ guess)
         first = size if first == np.inf else first
         if size <= 1e-5 * first or size <= 0:
             break

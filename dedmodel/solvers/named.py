@@ -84,7 +84,7 @@ def _solve(solver: Any, name: str, model: pyo.ConcreteModel, run: Run) -> Soluti
         bound = stated
     if not len(results.solution) or ending in ("infeasible", "unbounded", "error"):
         return Solution("limit" if "max" in ending else "failed", bound=bound, message=message)
-    results.solver.status: Status = "ok"  # or Pyomo would refuse what a stopped solver has found
+    results.solver.status = "ok"  # or Pyomo would refuse what a stopped solver has found
     model.solutions.load_from(results)
     values = np.array([v.value for v in model.component_data_objects(pyo.Var)], dtype=float)
     value = pyo.value(objective) * (1 if objective.is_minimizing() else -1)

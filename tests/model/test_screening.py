@@ -24,25 +24,52 @@ def group(**limits):
 @pytest.mark.parametrize(
     ("system", "words"),
     [
-        (fleet([300] * 16 + [520]), "demand rises 220 MW into period 17, and all units together can ramp 200: 20 MW short"),
+        (
+            fleet([300] * 16 + [520]),
+            "rises 220 MW into period 17, and all units together can ramp 200: 20 MW short",
+        ),
         (fleet([600, 430]), "falls 170 MW into period 2, and all units together can ramp 160"),
-        (fleet([100, 300, 500], {"p_max": 200}), "rises 400 MW from period 1 to period 3, and all units together can ramp 350"),
-        (fleet([700, 810, 900]), "period 2, and all together can supply 800 (capacity): 10 MW short"),
+        (
+            fleet([100, 300, 500], {"p_max": 200}),
+            "rises 400 MW from period 1 to period 3, and all units together can ramp 350",
+        ),
+        (
+            fleet([700, 810, 900]),
+            "period 2, and all together can supply 800 (capacity): 10 MW short",
+        ),
         (fleet(90), "must supply 100 (minimum output): 10 MW too much"),
         (fleet(700, {"p_initial": 100}), "(A held back by ramp limits): 100 MW short"),
-        (fleet(300, {"p_initial": 500}), "A cannot ramp from its initial 500 MW to its limits of 50 to 400 MW by period 1: 20 MW"),
-        (fleet(300, {"p_initial": 200, "zones": [[100, 330]]}), "outside its prohibited zones by period 1: 20 MW short"),
-        (fleet([400, 500, 560], {"p_initial": 100, "zones": [[150, 300]]}), "period 3, and all together can supply 550 (A held back"),
-        (fleet(790, loss={"B": [[1e-4, 0], [0, 1e-4]]}), "768 after losses (capacity): 22 MW short"),
-        (fleet(700, reserve=130), "130 MW of spinning reserve, and all units together can hold 100"),
+        (
+            fleet(300, {"p_initial": 500}),
+            "A cannot ramp from its initial 500 MW to its limits of 50 to 400 MW by period 1: 20",
+        ),
+        (
+            fleet(300, {"p_initial": 200, "zones": [[100, 330]]}),
+            "outside its prohibited zones by period 1: 20 MW short",
+        ),
+        (
+            fleet([400, 500, 560], {"p_initial": 100, "zones": [[150, 300]]}),
+            "period 3, and all together can supply 550 (A held back",
+        ),
+        (
+            fleet(790, loss={"B": [[1e-4, 0], [0, 1e-4]]}),
+            "768 after losses (capacity): 22 MW short",
+        ),
+        (
+            fleet(700, reserve=130),
+            "130 MW of spinning reserve, and all units together can hold 100",
+        ),
         (fleet(200, {"reserve_max": 5}, reserve=360), "can hold 355"),
-        (fleet(600, **group(p_max=150)), "group north (A) may give at most 150 MW in period 1, but demand leaves it 200: 50 MW"),
+        (
+            fleet(600, **group(p_max=150)),
+            "group north (A) may give at most 150 MW in period 1, but demand leaves it 200: 50 MW",
+        ),
         (fleet(200, **group(p_min=170)), "demand leaves it only 150"),
         (fleet(200, **group(p_max=40)), "its units must give 50"),
         (fleet([300, 300, 300, 900]).window(2, 4), "period 4"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
-)  # fmt: skip
+)
 def test_the_reason_names_the_period_the_family_and_the_shortfall(system, words):
     assert words in screen(system)
 

@@ -7,6 +7,8 @@ from typing import Any, Literal
 import numpy as np
 
 _LEAST_SPACING = 1e-8  # of the range, between knots
+_FUNCTIONS: dict[str, Any] = {"square": np.square, "sin": np.sin, "exp": np.exp}
+_SLOPES: dict[str, Any] = {"square": lambda u: 2 * u, "sin": np.cos, "exp": np.exp}
 
 
 @dataclass
@@ -32,12 +34,10 @@ class Polyline:
         self.knots = np.unique(np.linspace(self.low, self.high, count))
 
     def value(self, x: Any) -> Any:
-        function = {"square": np.square, "sin": np.sin, "exp": np.exp}[self.shape]
-        return self.weight * function(self.rate * x + self.shift)
+        return self.weight * _FUNCTIONS[self.shape](self.rate * x + self.shift)
 
     def slope(self, x: Any) -> Any:
-        function = {"square": lambda u: 2 * u, "sin": np.cos, "exp": np.exp}[self.shape]
-        return self.weight * self.rate * function(self.rate * x + self.shift)
+        return self.weight * self.rate * _SLOPES[self.shape](self.rate * x + self.shift)
 
     @property
     def is_convex(self) -> bool:
