@@ -1,4 +1,4 @@
-"""Large fleets, long horizons and two cores. Each solve has its own process, for its peak memory."""
+"""Large fleets, long horizons and two cores. Each solve has its own process, for its memory."""
 
 import multiprocessing
 import resource

@@ -91,7 +91,7 @@ def audit(problem: Problem, outputs: np.ndarray, tolerance: float = FEASIBILITY_
 def cost_rate(unit: Unit, output: np.ndarray) -> np.ndarray:
     """Cost per hour. Beyond the stated range, the nearest formula or line is extended."""
     if unit.cost_curve:
-        return _polyline(*np.array(unit.cost_curve).T, output)
+        return _polyline(np.array(unit.cost_curve), output)
     if not unit.fuels:
         return _formula(unit, output)
     outside = np.array([np.maximum(f.p_min - output, output - f.p_max) for f in unit.fuels])
@@ -111,7 +111,8 @@ def _formula(segment: Unit | Fuel, output: np.ndarray) -> np.ndarray:
     return segment.c0 + segment.c1 * output + segment.c2 * output**2 + valve
 
 
-def _polyline(knots: np.ndarray, costs: np.ndarray, output: np.ndarray) -> np.ndarray:
+def _polyline(points: np.ndarray, output: np.ndarray) -> np.ndarray:
+    knots, costs = points.T
     if len(knots) == 1:
         return np.full_like(output, costs[0])
     left = np.clip(np.searchsorted(knots, output) - 1, 0, len(knots) - 2)

@@ -1,21 +1,38 @@
-"""The clock of time limits. It stands still while kernels compile on first use."""
+"""The clock of time limits. It stands still while code is compiled or loaded on first use."""
 
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
-_paused_for = 0.0
-_paused_at: float | None = None
+_lock = threading.Lock()
+_pauses = 0
+_paused_at = _paused_for = 0.0
 
 
 def now() -> float:
-    return (_paused_at or time.perf_counter()) - _paused_for
+    with _lock:
+        return (_paused_at if _pauses else time.perf_counter()) - _paused_for
 
 
 def pause() -> None:
-    global _paused_at
-    _paused_at = time.perf_counter()
+    global _pauses, _paused_at
+    with _lock:
+        _paused_at = _paused_at if _pauses else time.perf_counter()
+        _pauses += 1
 
 
 def resume() -> None:
-    global _paused_at, _paused_for
-    if _paused_at is not None:
-        _paused_for, _paused_at = _paused_for + time.perf_counter() - _paused_at, None
+    global _pauses, _paused_for
+    with _lock:
+        _pauses -= 1
+        _paused_for += 0.0 if _pauses else time.perf_counter() - _paused_at
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    pause()
+    try:
+        yield
+    finally:
+        resume()

@@ -16,6 +16,7 @@ from dedmodel import clock
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_UNWRAPPED: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -31,41 +32,38 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """A compiled function that only kernels call. Without a Python wrapper it compiles sooner."""
-    return cast(Function, njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, njit(**_UNWRAPPED)(function))
 
 
 def inlined(function: Function) -> Function:
     """A subroutine of an inner loop, merged into its callers."""
-    return cast(Function, njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, njit(forceinline=True, **_UNWRAPPED)(function))
 
 
-class _FirstUse(event.Listener):
-    """Says why the first run is slow, and keeps compilation off the time limit."""
+class _OffTheClock(event.Listener):
+    """numba holds its lock while it compiles a function or loads one from the cache."""
 
-    def __init__(self) -> None:
-        self._depth = 0
-        self._announced = False
+    def on_start(self, _: event.Event) -> None:
+        clock.pause()
+
+    def on_end(self, _: event.Event) -> None:
+        clock.resume()
+
+
+class _Notice(event.Listener):
+    """Says, once, why the first run is slow."""
+
+    given = False
 
     def on_start(self, compilation: event.Event) -> None:
-        if not _is_kernel(compilation):
-            return
-        self._depth += 1
-        if self._depth == 1:
-            clock.pause()
-        if not self._announced:
-            self._announced = True
+        module = str(compilation.data["dispatcher"].py_func.__module__)
+        if not self.given and module.startswith(("dedmodel.", "heuristics.")):
+            self.given = True
             print("dedkit: compiling its kernels, on this first use only ...", file=sys.stderr)
 
-    def on_end(self, compilation: event.Event) -> None:
-        if _is_kernel(compilation):
-            self._depth -= 1
-            if self._depth == 0:
-                clock.resume()
+    def on_end(self, _: event.Event) -> None:
+        pass
 
 
-def _is_kernel(compilation: event.Event) -> bool:
-    dispatcher = compilation.data["dispatcher"]
-    return str(dispatcher.py_func.__module__).startswith(("dedmodel.", "heuristics."))
-
-
-event.register("numba:compile", _FirstUse())
+event.register("numba:compiler_lock", _OffTheClock())
+event.register("numba:compile", _Notice())

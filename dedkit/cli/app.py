@@ -1,5 +1,7 @@
 """The `dedkit` command. Command modules import their solvers lazily, so help is instant."""
 
+import atexit
+import gc
 import sys
 import warnings
 from typing import Annotated
@@ -41,6 +43,9 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Scanning what the solvers' imports leave behind would take a fifth of a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
         try:

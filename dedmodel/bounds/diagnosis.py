@@ -70,9 +70,9 @@ def _loosen(model: pyo.ConcreteModel, period: int) -> None:
 
 def _describe(system: System, model: pyo.ConcreteModel) -> str:
     faults = [
-        _fault(*key, variable.value, short=slack is model.short)
+        _fault(family, name, variable.value, short=slack is model.short)
         for slack in (model.short, model.over)
-        for key, variable in slack.items()
+        for (family, name), variable in slack.items()
         if (variable.value or 0.0) > 1e-7
     ]
     if not faults:

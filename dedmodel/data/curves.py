@@ -125,7 +125,7 @@ def _cost_segments(unit: Unit) -> list[Piece]:
         return [Piece(unit.p_min, unit.p_max, c0=unit.cost_curve[0][1])]
     if unit.cost_curve:
         return [_line(*left, *right) for left, right in pairwise(unit.cost_curve)]
-    return [_formula(segment) for segment in unit.fuels or (unit,)]
+    return [_formula(segment) for segment in unit.formulas]
 
 
 def _line(low: float, low_cost: float, high: float, high_cost: float) -> Piece:

@@ -100,7 +100,7 @@ class Problem(Record):
         """What the problem has beyond quadratic costs and output limits."""
         units = self.units
         present = {
-            "valve points": any(s.valve_amp and s.valve_freq for u in units for s in (u, *u.fuels)),
+            "valve points": any(s.valve_amp and s.valve_freq for u in units for s in u.formulas),
             "fuels": any(unit.fuels for unit in units),
             "cost curves": any(unit.cost_curve for unit in units),
             "zones": any(unit.zones for unit in units),

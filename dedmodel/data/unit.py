@@ -71,6 +71,11 @@ class Unit(Record):
     spinning_level: Positive | None = None
     emission: Emission | None = None
 
+    @property
+    def formulas(self) -> "tuple[Fuel | Unit, ...]":
+        """What holds the cost coefficients: the fuel segments, or else the unit itself."""
+        return self.fuels or (self,)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         require_ordered(self.p_min, self.p_max)
@@ -112,8 +117,7 @@ class Unit(Record):
             )
 
     def _check_valve_points(self) -> None:
-        segments: tuple[Fuel | Unit, ...] = self.fuels or (self,)
-        angle = sum(abs(s.valve_freq) * (s.p_max - s.p_min) for s in segments if s.valve_amp)
+        angle = sum(abs(s.valve_freq) * (s.p_max - s.p_min) for s in self.formulas if s.valve_amp)
         limits.require_at_most(angle / math.pi, limits.VALVE_POINTS, "valve points from valve_freq")
 
     def _check_zones(self) -> None:

@@ -4,15 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.data.curves import Curve
+from dedmodel.data.curves import Curve, Piece
 from dedmodel.data.system import System
 
 LONGEST_WINDOW = 12  # periods in one pair move
 MOST_CANDIDATES = 96  # per period of a pair move
 
-PIECE = np.dtype(
-    [(name, float) for name in "low high c0 c1 c2 amp freq origin exp_amp exp_rate".split()]
-)
+PIECE = np.dtype([(name, float) for name in Piece._fields])
 UNIT = np.dtype(
     [
         *[(name, float) for name in ("ramp_up", "ramp_down", "p_max", "cap", "slope")],

@@ -12,7 +12,7 @@ from heuristics.pairwise.splice import splice
 from hybrid.default.ledger import Ledger
 from hybrid.refine import refine
 
-_ROUNDS = 6
+_MOST_ROUNDS, _MOVES_PER_ROUND = 6, 500  # the latter for each unit and period
 _BISECTIONS = 8
 
 
@@ -22,18 +22,17 @@ def search_capped(ledger: Ledger, price: float, run: Run, moves: float) -> None:
     if cap is None or ledger.outputs is None:
         return
     found, factor, was_over = [ledger.outputs], 1.5, None
-    for number in range(_ROUNDS):
+    rounds = int(np.clip(moves / math.prod(system.shape) / _MOVES_PER_ROUND, 1, _MOST_ROUNDS))
+    for number in range(rounds):
         if ledger.settled or run.expired:
             return
-        part = replace(run.share(1 / (_ROUNDS - number)), seed=run.seed + number, silent=True)
+        part = replace(run.share(1 / (rounds - number)), seed=run.seed + number, silent=True)
         priced = _priced(system, price)
         search = PairwiseSearch(priced, splice(priced, found), part)
-        search.improve(
-            part.share(0.7), _floor(ledger, priced, search.value, price), moves / _ROUNDS
-        )
+        search.improve(part.share(0.7), _floor(ledger, priced, search.value, price), moves / rounds)
         found.append(search.best)
         for outputs in _straddle(system, found, price):
-            ledger.take(refine(system, outputs, part, crossing=True))
+            ledger.take(refine(system, outputs, part, crossing=rounds > 1))
         found.append(ledger.outputs)
         over = system.emission(search.best) > cap
         factor = math.sqrt(factor) if was_over is (not over) else factor

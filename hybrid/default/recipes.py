@@ -3,13 +3,13 @@
 import math
 from dataclasses import replace
 
+from dedmodel import clock
 from dedmodel.bounds.lagrangian.ascent import FINE, FINEST, nominal_seconds
 from dedmodel.data.system import System
 from dedmodel.data.unit import Unit
 from dedmodel.run import Outcome, Run
 from hybrid.default.polish import leaving_time_to_polish
 from hybrid.default.steps import Steps
-from hybrid.external import solve_externally
 
 _SCALES = 1, 4, 16, 64  # of the work in the passes of `exact`; a time limit adds the longer ones
 _LONG_SCALES = 256, 1024, 4096, 16384
@@ -31,7 +31,7 @@ def auto(system: System, run: Run) -> Outcome:
 def exact(system: System, run: Run) -> Outcome:
     """Close the gap, or return the best schedule and bound when the budget ends."""
     if run.solver not in (None, "highs"):
-        return solve_externally(system, run, "exact")
+        return _externally(system, run, "exact")
     steps, run = Steps(system, run), leaving_time_to_polish(system, run)
     _get_close(steps, run)
     for scale in _SCALES + _LONG_SCALES * run.timed:
@@ -52,12 +52,18 @@ def exact(system: System, run: Run) -> Outcome:
 def miqp(system: System, run: Run) -> Outcome:
     """The optimum with valve points ignored. They only add cost, so its bound holds with them."""
     if run.solver not in (None, "highs"):
-        return solve_externally(system, run, "miqp")
+        return _externally(system, run, "miqp")
     smooth = replace(system, units=tuple(map(_without_valves, system.units)))
     if smooth.curves == system.curves:
         return exact(system, run)
     outcome = exact(smooth, replace(run, silent=True))
     return replace(outcome, prices=outcome.prices and outcome.prices._replace(local=True))
+
+
+def _externally(system: System, run: Run, form: str) -> Outcome:
+    with clock.paused():
+        from hybrid.external import solve_externally
+    return solve_externally(system, run, form)
 
 
 def _get_close(steps: Steps, run: Run) -> None:

@@ -1,22 +1,23 @@
-"""The steps that `auto` and `exact` are made of, on one shared ledger."""
+"""The steps that `auto` and `exact` are made of, on one shared ledger.
+
+Whatever needs Pyomo is imported only when it is reached, because a small case may never do so.
+"""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from dedmodel import clock
 from dedmodel.bounds.consensus.sweeps import Consensus
-from dedmodel.bounds.diagnosis import explain
 from dedmodel.bounds.lagrangian.ascent import ROUGH, Lagrangian, Stage
 from dedmodel.bounds.lagrangian.domains import domains_below
 from dedmodel.data.objective import LEAST_EMISSION
 from dedmodel.data.system import TOLERANCE, System
 from dedmodel.model.piecewise.envelope import Envelope
-from dedmodel.run import Outcome, Prices, Run
+from dedmodel.run import Outcome, Prices, Run, relative_gap
 from heuristics.pairwise.search import PairwiseSearch
 from heuristics.repair import Repair
-from hybrid.convex import solve_convex
 from hybrid.default.agreement import raise_bound, suits_consensus
-from hybrid.default.capped import search_capped
 from hybrid.default.ledger import Ledger
 from hybrid.default.milp import close_gap
 from hybrid.default.polish import polish
@@ -24,7 +25,9 @@ from hybrid.default.start import find_start
 
 _SMALL = 3_000  # unit-periods up to which a Pyomo model is cheap to build
 _LARGEST_MILP, _BUILT_PER_SECOND = 30_000, 300  # unit-periods
-_FEW_BINARIES, _NODES, _ROUNDS = 200, 1_000, 8
+_FEW_BINARIES, _NODES, _ROUNDS = 80, 400, 8
+_GRACE = 0.2  # seconds past the limit that the last refinement may take
+_NEARLY_CLOSED = 1e-4
 _FLEET_PRICES = "the prices are the Lagrangian's, because Ipopt gave none for this schedule"
 
 
@@ -53,6 +56,8 @@ class Steps:
             ledger.offer(run.start)
             ledger.offer(Repair(self.system)(run.start[None])[0][0])
         if self.system.has_convex_curves:
+            with clock.paused():
+                from hybrid.convex import solve_convex
             ledger.take(solve_convex(self.system, run))
         if ledger.settled:
             return
@@ -68,6 +73,8 @@ class Steps:
         if not self.open or ledger.outputs is None:
             return
         if self.system.objective.emission_cap is not None:
+            with clock.paused():
+                from hybrid.default.capped import search_capped
             search_capped(ledger, float(self.lagrangian.prices.emission), run, moves)
             return
         self._search = self._search or PairwiseSearch(self.system, ledger.outputs, self.run)
@@ -96,8 +103,11 @@ class Steps:
             return
         envelope = self._reduced_envelope(run.share(0.2))
         choices = envelope.binaries * (0.2 if self.system.periods == 1 else 1)
-        if choices <= _FEW_BINARIES * (2 if scale > 1 else 1):
-            close_gap(self.ledger, envelope, run, scale * _NODES, scale * _ROUNDS)
+        nearly_closed = relative_gap(self.ledger.value, self.ledger.bound) < _NEARLY_CLOSED
+        if choices <= _FEW_BINARIES * min(scale * run.effort, 2) * (2.5 if nearly_closed else 1):
+            close_gap(
+                self.ledger, envelope, run, scale * _NODES, scale * _ROUNDS, patient=scale > 1
+            )
 
     def close_gap(self, run: Run, nodes: int | None = None, rounds: float = math.inf) -> None:
         """The MILP, unless building it, which cannot be interrupted, would use up the time."""
@@ -105,7 +115,7 @@ class Steps:
             close_gap(self.ledger, self._reduced_envelope(run.share(0.1)), run, nodes, rounds)
 
     def polish_if_small(self, run: Run) -> None:
-        if self.open and self.size <= _SMALL:
+        if self.open and self.system.periods > 1 and self.size <= _SMALL:
             polish(self.ledger, run)
 
     def _reduced_envelope(self, run: Run) -> Envelope:
@@ -119,11 +129,13 @@ class Steps:
 
     def finish(self) -> Outcome:
         ledger, prices = self.ledger, self.lagrangian.prices
-        polish(ledger, self.run)
+        polish(ledger, replace(self.run, deadline=self.run.deadline + _GRACE))
         if ledger.outputs is not None and ledger.prices is None:
             ledger.prices = Prices(prices.energy, prices.reserve, local=True)
             ledger.notes += (_FLEET_PRICES,)
         if ledger.bound == math.inf and ledger.reason is None:
+            with clock.paused():
+                from dedmodel.bounds.diagnosis import explain
             ledger.reason = explain(self.system, self.run.within(30))
         return ledger.outcome()
 

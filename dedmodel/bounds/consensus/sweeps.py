@@ -115,20 +115,22 @@ class Consensus:
 
     def _onward(self, unit: int, arrival: np.ndarray, period: int, step: int) -> np.ndarray:
         here, there = self._choices[period][unit], self._choices[period + step][unit]
-        cells, *ramps = self._reach[unit]
+        cells, rise, fall = self._reach[unit]
+        below, above = (rise, fall) if step > 0 else (fall, rise)
         totals = np.full(cells, np.inf)
         totals[here.cells] = arrival + here.cost - here.share
-        window_minimum(totals, *ramps[::step], self._scratch, totals)
+        window_minimum(totals, below, above, self._scratch, totals)
         return totals[there.cells]
 
     def _lay_out(self) -> None:
         """Price the cells of a new grid. Each takes over the share of the cell that it halves."""
         system, (periods, units) = self._system, self._system.shape
-        grid = make_grid(system, self._widths)
+        coarse, self._choices = self._choices, [[] for _ in range(periods)]
+        in_use = [np.concatenate([c.cells for c in column]) for column in zip(*coarse, strict=True)]
+        grid = make_grid(system, self._widths, only=[_halves(np.unique(c)) for c in in_use])
         tariff, constant = Dual(system, grid, traced=False).tariff(self._prices, self._reference)
         tables = new_tables(grid, periods)
         paths = Paths(np.empty(units), np.empty((units, periods), np.int64))
-        coarse, self._choices = self._choices, [[] for _ in range(periods)]
         self._axes, self._scratch = grid.axes, tables.scratch
         self._reach = grid.axes[["cells", "rise", "fall"]].tolist()
         for unit, count in enumerate(grid.axes["cells"]):
@@ -156,10 +158,14 @@ class Consensus:
         return total
 
 
+def _halves(cells: np.ndarray) -> np.ndarray:
+    return (2 * cells[:, None] + [0, 1]).ravel()
+
+
 def _open_cells(cost: np.ndarray, parent: _Choices | None) -> _Choices:
     if parent is None:
         cells, share = np.arange(len(cost)), np.zeros(len(cost))
     else:
-        cells, share = (2 * parent.cells[:, None] + [0, 1]).ravel(), parent.share.repeat(2)
+        cells, share = _halves(parent.cells), parent.share.repeat(2)
     kept = np.isfinite(np.append(cost, np.inf)[cells])
     return _Choices(cells[kept], cost[cells[kept]], share[kept])

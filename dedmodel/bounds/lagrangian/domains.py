@@ -37,7 +37,7 @@ def _path_excesses(dual: Dual, tariff: Tariff) -> Iterator[np.ndarray]:
     axes = grid.axes.copy()
     axes["rise"], axes["fall"] = grid.axes["fall"], grid.axes["rise"]
     mirror_grid = grid._replace(axes=axes, low=_mirror(grid.low), high=_mirror(grid.high))
-    mirror_tariff = Tariff(*map(_mirror, tariff[:3]), tariff.emission)
+    mirror_tariff = Tariff._make([*map(_mirror, tariff[:3]), tariff.emission])
     forward, backward = new_tables(grid, periods), new_tables(grid, periods)
     paths = Paths(np.empty(units), np.empty((units, periods), np.int64))
     for unit, cells in enumerate(axes["cells"]):

@@ -7,7 +7,6 @@ Between two neighbouring nodes a piece is smooth, and lies above its chord less 
 node at both edges of each cell, the least node therefore bounds the whole cell from below.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -35,15 +34,23 @@ class Grid(NamedTuple):
     high: np.ndarray
 
 
-def make_grid(system: System, widths: np.ndarray, rigorous: bool = True) -> Grid:
-    """Cells of the given widths. Unless `rigorous`, with half the nodes, and no proof."""
+def make_grid(
+    system: System, widths: np.ndarray, rigorous: bool = True, only: list[np.ndarray] | None = None
+) -> Grid:
+    """Cells of the given widths. Unless `rigorous`, with half the nodes, and no proof.
+
+    `only` lists, for each unit, the cells that get nodes; by default all do.
+    """
     axes = np.zeros(len(system.units), AXIS)
     axes["origin"] = system.low.min(axis=0)
     axes["width"] = widths * (1 + 1e-9)  # keeps a ramp of m widths within m cells despite rounding
     axes["cells"] = (system.high.max(axis=0) - axes["origin"]) / axes["width"] + 1 + 1e-12
     for name, ramp in ("rise", system.ramp_up), ("fall", system.ramp_down):
         axes[name] = np.minimum(np.ceil(ramp / widths - 1e-10), axes["cells"])
-    nodes = [_nodes(system, unit, axis, rigorous) for unit, axis in enumerate(axes)]
+    nodes = [
+        _nodes(system, unit, axis, rigorous, only[unit] if only else np.arange(axis["cells"]))
+        for unit, axis in enumerate(axes)
+    ]
     ends = np.cumsum([0, *map(len, nodes)])
     axes["first"], axes["last"] = ends[:-1], ends[1:]
     low, high = np.ascontiguousarray(system.low.T), np.ascontiguousarray(system.high.T)
@@ -75,14 +82,17 @@ def _dividing_ramps(system: System, widths: np.ndarray) -> np.ndarray:
     return ramp / np.round(ramp / widths).clip(1)
 
 
-def _nodes(system: System, unit: int, axis: np.void, rigorous: bool) -> np.ndarray:
+def _nodes(
+    system: System, unit: int, axis: np.void, rigorous: bool, cells: np.ndarray
+) -> np.ndarray:
     edges = axis["origin"] + axis["width"] * np.arange(axis["cells"] + 1)
     marks = np.unique([system.low[:, unit], system.high[:, unit]])
     if system.reserve:
         marks = np.append(marks, system.reserve.kinks(unit))
-    if not rigorous:
-        marks = np.append(marks, edges + axis["width"] / 2)
-    parts = [_piece_nodes(piece, edges, marks, rigorous) for piece in system.curves[unit]]
+    cells = cells[cells < axis["cells"]]
+    marks = np.append(marks, edges[cells] + (0 if rigorous else axis["width"] / 2))
+    closed = cells if rigorous else cells[:0]
+    parts = [_piece_nodes(piece, edges, marks, closed) for piece in system.curves[unit]]
     nodes = np.concatenate(parts)
     nodes = nodes[np.argsort(nodes["cell"], kind="stable")]
     if reserve := system.reserve:
@@ -94,21 +104,23 @@ def _nodes(system: System, unit: int, axis: np.void, rigorous: bool) -> np.ndarr
     return nodes
 
 
-def _piece_nodes(piece: Piece, edges: np.ndarray, marks: np.ndarray, rigorous: bool) -> np.ndarray:
+def _piece_nodes(
+    piece: Piece, edges: np.ndarray, marks: np.ndarray, closed: np.ndarray
+) -> np.ndarray:
+    """Nodes at the knots, at the marks, and at the upper edge of each `closed` cell."""
     low, high = max(piece.low, edges[0]), min(piece.high, edges[-1])
-    points = np.concatenate([piece.knots(), marks, edges[:-1] if rigorous else []])
+    points = np.append(piece.knots(), marks)
     points = points[(points >= low) & (points <= high) & (points < edges[-1])]
     cells = edges.searchsorted(points, side="right") - 1
-    if rigorous:
-        closing = np.flatnonzero((edges > low) & (edges <= high))
-        points, cells = np.append(points, edges[closing]), np.append(cells, closing - 1)
+    closed = closed[(edges[closed + 1] > low) & (edges[closed + 1] <= high)]
+    points, cells = np.append(points, edges[closed + 1]), np.append(cells, closed)
     nodes = np.zeros(len(points), NODE)
     nodes["output"], nodes["cell"] = points, cells
     width = min(edges[1] - edges[0], piece.high - piece.low)
-    nodes["cost"] = piece.value(points) - (_sag(piece, width) if rigorous else 0.0)
+    nodes["cost"] = piece.value(points) - _sag(piece, width)
     return nodes
 
 
 def _sag(piece: Piece, width: float) -> float:
     """How far a piece can dip below a chord of that width that spans no valve point."""
-    return max(0.0, piece.greatest_curvature()) * math.pow(width, 2) / 8
+    return max(0.0, piece.greatest_curvature()) * width**2 / 8

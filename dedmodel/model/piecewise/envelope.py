@@ -37,7 +37,9 @@ class Envelope:
         self.segments: dict[tuple[int, int], list[Segment]] = {}
         for period, twins in self._places():
             unit = twins[0]
-            curve = clip(system.curves[unit], system.low[period, unit], system.high[period, unit])
+            low, high = system.low[period, unit], system.high[period, unit]
+            curve = clip(system.curves[unit], low, high)
+            curve = curve or clip(system.curves[unit], low - NARROWEST / 2, high + NARROWEST / 2)
             intervals = domains[unit][period] if domains else [(-np.inf, np.inf)]
             shared = [s for ends in intervals for s in _segments(clip(curve, *ends), most_arches)]
             self.segments |= {(period, twin): shared for twin in twins}

@@ -92,7 +92,7 @@ def _add_loss_planes(model: pyo.ConcreteModel, envelope: Envelope) -> None:
     model.loss_floor, model.loss_ceiling = pyo.Constraint(pyo.Any), pyo.Constraint(pyo.Any)
     scale = max(greatest, -least) or 1.0  # keeps `squares` of the size of a loss
     for t, touches in enumerate(envelope.loss_touches, 1):
-        chords = []
+        chords: list[Any] = []
         for unit, name in enumerate(model.units):
             segments = envelope.segments[t - 1, unit]
             ends = [(scale * s.piece.low**2, scale * s.piece.high**2) for s in segments]
