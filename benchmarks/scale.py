@@ -4,6 +4,7 @@ import multiprocessing
 import resource
 import statistics
 import time
+from concurrent.futures import ProcessPoolExecutor
 from typing import NamedTuple
 
 from common import (
@@ -35,8 +36,8 @@ def _solve(problem: dedkit.Problem, settings: dict) -> Measured:
 
 
 def measure(problem: dedkit.Problem, **settings: float) -> Measured:
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(_solve, (problem, settings))
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_solve, problem, settings).result()
 
 
 def large() -> None:

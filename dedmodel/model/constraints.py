@@ -10,6 +10,7 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
+from dedmodel.data.curves import EDGE
 from dedmodel.data.system import System
 
 
@@ -56,21 +57,19 @@ def add_losses(model: pyo.ConcreteModel, system: System) -> None:
 
 
 def add_ramps(model: pyo.ConcreteModel, system: System) -> None:
-    """Each step between periods stays within the unit's ramps, where those can bind."""
-    span = system.high.max(axis=0) - system.low.min(axis=0)
-    steps = {
-        unit.name: (finite(-down), finite(up))
-        for unit, up, down, width in zip(
-            system.units, system.ramp_up, system.ramp_down, span, strict=True
-        )
-        if min(up, down) < width
+    """Each step between periods stays within the unit's ramps, where the bounds let those bind."""
+    low, high, up, down = system.low, system.high, system.ramp_up, system.ramp_down
+    excess = np.maximum(high[1:] - low[:-1] - up, high[:-1] - low[1:] - down)
+    limits = {
+        (step + 2, system.units[i].name): (finite(-down[i]), finite(up[i]))
+        for step, i in np.argwhere(excess > EDGE).tolist()
     }
 
     def ramp(_: Any, t: int, name: str) -> Any:
         step = weighted_sum((1, -1), (model.output[t, name], model.output[t - 1, name]))
-        return steps[name][0], step, steps[name][1]
+        return limits[t, name][0], step, limits[t, name][1]
 
-    model.ramp = pyo.Constraint(range(2, system.periods + 1), list(steps), rule=ramp)
+    model.ramp = pyo.Constraint(list(limits), rule=ramp)
 
 
 def add_reserve(model: pyo.ConcreteModel, system: System) -> None:

@@ -18,7 +18,8 @@ from heuristics.pairwise.arrays import State, Work, fleet_of, new_work, state_of
 from heuristics.pairwise.splice import splice
 
 _FIRST_ROUND, _LONGEST_ROUND = 20, 10_000  # moves for each unit and period
-_LONGEST_SPELL = 10_000  # moves on one thread between looks at the clock
+_LONGEST_SPELL = 40_000  # moves on one thread between looks at the clock
+_SPELLS = 20  # in a round, at least
 _COOLING = 12  # from a round's first temperature to its last
 _QUENCH = 0.9  # the part of a round after which only gains are accepted
 _SHORTEST_ARC = 12  # periods
@@ -47,6 +48,7 @@ class PairwiseSearch:
         self._price_scale = 0.7 * _slope_spread(system)
         self._round_length, self._rounds = _FIRST_ROUND * self._size, 0
         self._elite: deque[np.ndarray] = deque(maxlen=min(16, 100_000 // (self._size + 1)))
+        self._pace = 1e4  # moves per second on one lane, which matters under a time limit only
         self.best, self.value, self.moves = start, system.value(start), 0
 
     def adopt(self, outputs: np.ndarray) -> None:
@@ -69,11 +71,12 @@ class PairwiseSearch:
         chains = len(self._works) // self._arcs
         states = [state_of(self._system, self._fleet, self.best) for _ in range(chains)]
         heat = self._rng.uniform(0.7, 1.8) if self._rounds else 0.0
-        spell_moves = int(np.clip(moves / len(self._works) / 20, 300, _LONGEST_SPELL))
+        longest = min(moves / len(self._works) / _SPELLS, _LONGEST_SPELL)
         first_move, seconds, done = self.moves, run.seconds_left, 0.0
         pending, snapshots = [0.55, 0.7, 0.8][: self._elite.maxlen], []
-        while done < 1 and not run.expired:
+        while done < 1 and not (run.expired or run.closes(self.value, floor)):
             temperature = heat * self._warmth(floor) / _COOLING ** (done / _QUENCH)
+            spell_moves = int(max(300, min(longest, self._pace * run.seconds_left / _SPELLS)))
             self._spell(run, states, spell_moves, temperature * (done < _QUENCH), floor)
             done = (self.moves - first_move) / moves
             if run.timed:
@@ -105,7 +108,9 @@ class PairwiseSearch:
             scales = float(temperature), self._price_scale, float(least_gain)
             spells = [Spell(a, b, math.ceil(per_period * (b - a)), *scales) for a, b in arc]
             lanes.append(_Lane(state, work, spells))
+        started = run.monitor.seconds
         in_parallel(self._work_through, lanes, run.threads)
+        self._pace = moves / max(run.monitor.seconds - started, 1e-4)
         self.moves += moves * len(lanes)
         for state in states:
             if (value := float(state.costs.sum())) < self.value:

@@ -1,5 +1,7 @@
 """Ipopt refinement of the ledger's schedule, a window at a time if the horizon is long."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dedmodel import clock
@@ -7,7 +9,8 @@ from dedmodel.data.system import System
 from dedmodel.run import Outcome, Prices, Run
 from hybrid.default.ledger import Ledger
 
-_WINDOW = 12_000  # unit-periods
+_WINDOW = 3_000  # unit-periods
+_LARGE_FLEET = 40
 _ON_A_KNOT = 1e-5  # MW
 
 
@@ -19,7 +22,9 @@ def polish(ledger: Ledger, run: Run) -> None:
     if ledger.settled and (prices := _vertex_prices(system, outputs)):
         ledger.prices = prices
     elif system.periods > length and system.objective.emission_cap is None:
-        ledger.take(_refine_by_window(system, outputs.copy(), length, run))
+        refined = _refine_by_window(system, outputs.copy(), length, run)
+        ledger.take(refined)
+        ledger.prices = refined.prices
     else:
         ledger.take(_refine(system, outputs, run))
 
@@ -40,7 +45,29 @@ def _refine(system: System, outputs: np.ndarray, run: Run) -> Outcome:
         return Outcome()
     with clock.paused():
         from hybrid.refine import refine
-    return refine(system, outputs, run)
+    return refine(_pinned(system, outputs), outputs, run)
+
+
+def _pinned(system: System, outputs: np.ndarray) -> System:
+    """On a large fleet, hold the outputs that rest on valve points. Ipopt would hardly move them,
+    and their concave arches cost it many iterations."""
+    if len(system.units) <= _LARGE_FLEET:
+        return system
+    valved = [all(piece.amp for piece in curve) for curve in system.curves]
+    held = _on_knots(system, outputs) & valved
+    held[held.all(axis=1)] = False  # something must be free to set the period's price
+    low, high = np.where(held, outputs, system.low), np.where(held, outputs, system.high)
+    return replace(system, low=low, high=high)
+
+
+def _on_knots(system: System, outputs: np.ndarray) -> np.ndarray:
+    near = np.minimum(outputs - system.low, system.high - outputs) < _ON_A_KNOT
+    for unit, curve in enumerate(system.curves):
+        knots, column = np.unique(np.concatenate([p.knots() for p in curve])), outputs[:, unit]
+        near[:, unit] |= knots.searchsorted(column - _ON_A_KNOT) < knots.searchsorted(
+            column + _ON_A_KNOT
+        )
+    return near
 
 
 def _vertex_prices(system: System, outputs: np.ndarray) -> Prices | None:
@@ -51,13 +78,7 @@ def _vertex_prices(system: System, outputs: np.ndarray) -> Prices | None:
     joined = system.losses or system.reserve or system.rows.names
     if system.periods > 1 or joined or system.objective.emission_cap is not None:
         return None
-    knots = [
-        np.concatenate([[low, high], *(piece.knots() for piece in curve)])
-        for curve, low, high in zip(system.curves, system.low[0], system.high[0], strict=True)
-    ]
-    loose = np.array(
-        [np.abs(k - x).min() > _ON_A_KNOT for k, x in zip(knots, outputs[0], strict=True)]
-    )
+    loose = ~_on_knots(system, outputs)
     if loose.sum() != 1:
         return None
     step = loose * _ON_A_KNOT
@@ -66,17 +87,15 @@ def _vertex_prices(system: System, outputs: np.ndarray) -> Prices | None:
 
 
 def _refine_by_window(system: System, outputs: np.ndarray, length: int, run: Run) -> Outcome:
-    parts = []
+    """A window that Ipopt fails on, or has no time for, keeps its outputs and has NaN prices."""
+    energy, reserve = np.full((2, system.periods), np.nan)
     for start in range(0, system.periods, length):
         stop = min(start + length, system.periods)
         before = outputs[start - 1] if start else None
         window = system.window(start, stop, before, outputs[stop] if stop < len(outputs) else None)
-        parts.append(_refine(window, outputs[start:stop], run))
-        if parts[-1].outputs is not None:
-            outputs[start:stop] = parts[-1].outputs
-    known = [part.prices for part in parts if part.prices]
-    if len(known) < len(parts):
-        return Outcome(outputs, notes=parts[0].notes)
-    energy = np.concatenate([prices.energy for prices in known])
-    reserve = np.concatenate([prices.reserve for prices in known])
-    return Outcome(outputs, prices=Prices(energy, reserve, local=True))
+        part = _refine(window, outputs[start:stop], run)
+        if part.outputs is not None:
+            outputs[start:stop] = part.outputs
+        if part.prices:
+            energy[start:stop], reserve[start:stop], _ = part.prices
+    return Outcome(outputs, prices=Prices(energy, reserve, local=True), notes=part.notes)

@@ -69,7 +69,7 @@ def _externally(system: System, run: Run, form: str) -> Outcome:
 def _get_close(steps: Steps, run: Run) -> None:
     """A good schedule and a good bound, from a small fixed amount of work."""
     steps.begin()
-    steps.search(run.share(0.2), steps.standard_moves / 10)
+    steps.search(run.share(0.2), max(steps.standard_moves / 10, 200 * steps.size * run.effort))
     steps.tighten_bound(run.share(0.3), FINE)
     if run.timed and nominal_seconds(steps.system, FINEST) < 0.1 * run.seconds_left:
         steps.tighten_bound(run.share(0.2), FINEST)

@@ -7,6 +7,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from dedmodel import clock
 from dedmodel.bounds.consensus.sweeps import Consensus
 from dedmodel.bounds.lagrangian.ascent import ROUGH, Lagrangian, Stage
@@ -28,7 +30,7 @@ _LARGEST_MILP, _BUILT_PER_SECOND = 30_000, 300  # unit-periods
 _FEW_BINARIES, _NODES, _ROUNDS = 80, 400, 8
 _GRACE = 0.2  # seconds past the limit that the last refinement may take
 _NEARLY_CLOSED = 1e-4
-_FLEET_PRICES = "the prices are the Lagrangian's, because Ipopt gave none for this schedule"
+_FLEET_PRICES = "Ipopt gave no prices for {} of {} periods, so those are the Lagrangian's"
 
 
 class Steps:
@@ -99,11 +101,13 @@ class Steps:
 
     def close_gap_if_easy(self, run: Run, scale: int = 1) -> None:
         """Try the MILP if few binaries are left. A larger `scale` admits more, and works longer."""
-        if not self.open or run.expired or self.size > _SMALL:
+        if not self.open or run.expired:
+            return
+        nearly_closed = relative_gap(self.ledger.value, self.ledger.bound) < _NEARLY_CLOSED
+        if self.size > (_SMALL if nearly_closed else _SMALL / 5):
             return
         envelope = self._reduced_envelope(run.share(0.2))
         choices = envelope.binaries * (0.2 if self.system.periods == 1 else 1)
-        nearly_closed = relative_gap(self.ledger.value, self.ledger.bound) < _NEARLY_CLOSED
         if choices <= _FEW_BINARIES * min(scale * run.effort, 2) * (2.5 if nearly_closed else 1):
             close_gap(
                 self.ledger, envelope, run, scale * _NODES, scale * _ROUNDS, patient=scale > 1
@@ -128,16 +132,23 @@ class Steps:
         return Envelope(self.system, domains)
 
     def finish(self) -> Outcome:
-        ledger, prices = self.ledger, self.lagrangian.prices
+        ledger = self.ledger
         polish(ledger, replace(self.run, deadline=self.run.deadline + _GRACE))
-        if ledger.outputs is not None and ledger.prices is None:
-            ledger.prices = Prices(prices.energy, prices.reserve, local=True)
-            ledger.notes += (_FLEET_PRICES,)
+        if ledger.outputs is not None:
+            self._complete_prices()
         if ledger.bound == math.inf and ledger.reason is None:
             with clock.paused():
                 from dedmodel.bounds.diagnosis import explain
             ledger.reason = explain(self.system, self.run.within(30))
         return ledger.outcome()
+
+    def _complete_prices(self) -> None:
+        ledger, (energy, reserve, *_) = self.ledger, self.lagrangian.prices
+        own = ledger.prices or Prices(energy * np.nan, reserve, local=True)
+        if (unknown := np.isnan(own.energy)).any():
+            energy, reserve = np.where(unknown, (energy, reserve), own[:2])
+            ledger.prices = Prices(energy, reserve, local=True)
+            ledger.notes += (_FLEET_PRICES.format(unknown.sum(), len(unknown)),)
 
     def _begin_below_cap(self, cap: float) -> None:
         if self.ledger.outputs is not None:

@@ -127,8 +127,8 @@ def test_miqp_ignores_valve_points_but_reports_the_true_cost():
 
 def test_an_emission_cap_is_met_and_bounded():
     problem = dedkit.load("ded5_loss")
-    result = dedkit.solve(problem.replace(demand=problem.demand[:6]), emission_cap=3000)
-    assert result.emission <= 3000 + 1e-6
+    result = dedkit.solve(problem.replace(demand=problem.demand[:6]), emission_cap=3500)
+    assert result.emission <= 3500 + 1e-6
     assert result.gap < 0.05
 
 

@@ -112,7 +112,10 @@ def as_cell(value: Any) -> Cell:
     if isinstance(value, str):
         return unicodedata.normalize("NFC", value.strip(_PADDING)) or None
     if isinstance(value, Real) and not isinstance(value, bool):
-        number = float(value) if abs(value) < 1e300 or value != value else math.inf
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
         return None if math.isnan(number) else number
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)

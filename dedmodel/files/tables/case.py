@@ -174,7 +174,7 @@ def _groups(grid: Grid, names: UnitNames) -> list[Group]:
                 members += _members(table.text(row, "units"), names)
         bounds = table.shared(rows, ("p_min", "p_max"))
         with located(f"{table.grid.where(rows[0])}: group {name!r}"):
-            groups.append(Group(name=name, units=members, **bounds))
+            groups.append(Group(name=name, units=tuple(members), **bounds))
     return groups
 
 

@@ -75,7 +75,7 @@ def read_renewables(grid: Grid) -> list[Renewable]:
         forecast = [table.number(row, "forecast") for row in rows]
         share = table.shared(rows, ("share",))
         with located(table.grid.where(rows[0])):
-            renewables.append(Renewable(name=name, forecast=forecast, **share))
+            renewables.append(Renewable(name=name, forecast=tuple(forecast), **share))
     return renewables
 
 
@@ -96,7 +96,9 @@ def _by_column(table: Table) -> list[Renewable]:
         forecast = [table.grid.number(row, column, heading.text) for row in table.rows]
         with located(table.grid.where(None, column, heading.text)):
             scale = megawatts(heading.measure)
-            renewables.append(Renewable(name=heading.name, forecast=[scale * x for x in forecast]))
+            renewables.append(
+                Renewable(name=heading.name, forecast=tuple(scale * x for x in forecast))
+            )
     return renewables
 
 

@@ -113,7 +113,7 @@ def _unit(table: Table, row: int, name: str, parts: dict[str, list[Any]]) -> Uni
     if not {"c0", "c1", "c2", "fuels", "cost_curve"} & {*fields, *parts}:
         raise table.grid.error(f"unit {name!r} has no cost; give c0, c1 or c2, even if 0", row)
     with located(f"{table.grid.where(row)}: unit {name!r}"):
-        return Unit(name=name, **fields, **parts)
+        return Unit(name=name, **{**fields, **parts})
 
 
 def _zones_in_cell(table: Table, row: int) -> list[tuple[float, float]]:
