@@ -8,31 +8,49 @@ from dedmodel.run import Run
 from hybrid.default.ledger import Ledger
 
 _MOST_UNITS = 40  # the rounding of a knapsack grows with the fleet, while the gap shrinks
+_MOST_OUTPUTS = 20_000  # unit-periods
 _MOST_CELLS = 20_000_000  # over all units and periods
-_STALL = 0.002  # of the gap, gained by one sweep
-_FUTILE = 0.02  # of the gap, gained by three halvings
+_STALL = 0.004  # of the gap, gained by a sweep there and back
+_FUTILE = 0.1  # of the gap, gained by three halvings
 
 
 def suits_consensus(system: System) -> bool:
-    return 1 < len(system.units) <= _MOST_UNITS and math.prod(system.shape) <= 20_000
+    return 1 < len(system.units) <= _MOST_UNITS and math.prod(system.shape) <= _MOST_OUTPUTS
 
 
-def raise_bound(ledger: Ledger, consensus: Consensus, run: Run, budget: float) -> bool:
-    """Work for about `budget` nominal seconds. Returns whether more work could still help."""
-    consensus.ceiling, gaps = ledger.value, []
-    while not (ledger.settled or run.expired) and budget > 0:
-        before = consensus.bound
-        consensus.sweep(run)
-        budget -= consensus.sweep_seconds
-        ledger.prove(consensus.bound)
-        gap = ledger.value - consensus.bound
-        if consensus.bound - before > _STALL * gap:
-            continue
-        gaps.append(gap)
-        futile = len(gaps) > 3 and gap > (1 - _FUTILE) * gaps[-4]
-        if futile or 2 * consensus.cells * max(ledger.system.periods, 20) > _MOST_CELLS:
-            return False
-        if 8 * consensus.sweep_seconds > min(budget, run.seconds_left):
-            break
-        consensus.halve_cells()
-    return True
+class Agreement:
+    """Feeds a consensus bound into a ledger, a budget at a time."""
+
+    def __init__(self, ledger: Ledger, consensus: Consensus) -> None:
+        self.consensus, self._ledger = consensus, ledger
+        self._gaps: list[float] = []  # where each grid stalled
+        self._stalled = False
+
+    def advance(self, run: Run, budget: float) -> bool:
+        """Work for about `budget` nominal seconds. Returns whether a larger budget could help."""
+        ledger, consensus = self._ledger, self.consensus
+        consensus.ceiling = ledger.value
+        while not (ledger.settled or run.expired) and budget > 0:
+            if self._stalled:
+                # A finer grid takes four times as long, and needs several sweeps to pay.
+                seconds = 16 * consensus.sweep_seconds
+                if self._is_spent() or seconds > run.seconds_left:
+                    return False
+                if seconds > 2 * budget:
+                    break
+                consensus.halve_cells()
+            before = consensus.bound
+            consensus.sweep(run)
+            consensus.sweep(run)
+            budget -= 2 * consensus.sweep_seconds
+            ledger.prove(consensus.bound)
+            gap = ledger.value - consensus.bound
+            self._stalled = consensus.bound - before <= _STALL * gap
+            if self._stalled:
+                self._gaps.append(gap)
+        return True
+
+    def _is_spent(self) -> bool:
+        gaps, periods = self._gaps, self._ledger.system.periods
+        futile = len(gaps) > 3 and gaps[-1] > (1 - _FUTILE) * gaps[-4]
+        return futile or 2 * self.consensus.cells * max(periods, 20) > _MOST_CELLS

@@ -19,7 +19,7 @@ from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.run import Outcome, Prices, Run, relative_gap
 from heuristics.pairwise.search import PairwiseSearch
 from heuristics.repair import Repair
-from hybrid.default.agreement import raise_bound, suits_consensus
+from hybrid.default.agreement import Agreement, suits_consensus
 from hybrid.default.ledger import Ledger
 from hybrid.default.milp import close_gap
 from hybrid.default.polish import polish
@@ -35,11 +35,12 @@ _FLEET_PRICES = "Ipopt gave no prices for {} of {} periods, so those are the Lag
 
 class Steps:
     def __init__(self, system: System, run: Run) -> None:
+        system = _within_demand(system)
         self.system, self.run, self.ledger = system, run, Ledger(system, run)
         self.size = math.prod(system.shape)
         self.lagrangian = Lagrangian(system)
         self._search: PairwiseSearch | None = None
-        self._consensus: Consensus | None = None
+        self._agreement: Agreement | None = None
 
     @property
     def open(self) -> bool:
@@ -93,11 +94,11 @@ class Steps:
         """Raise the bound beyond the Lagrangian's. Returns whether a larger budget could help."""
         if not self.open or run.expired or not suits_consensus(self.system):
             return False
-        prices, reference = self.lagrangian.prices, self.lagrangian.outputs
-        self._consensus = self._consensus or Consensus(
-            self.system, prices, reference, self.ledger.value
-        )
-        return raise_bound(self.ledger, self._consensus, run, budget)
+        if self._agreement is None:
+            prices, reference = self.lagrangian.prices, self.lagrangian.outputs
+            consensus = Consensus(self.system, prices, reference, self.ledger.value)
+            self._agreement = Agreement(self.ledger, consensus)
+        return self._agreement.advance(run, budget)
 
     def close_gap_if_easy(self, run: Run, scale: int = 1) -> None:
         """Try the MILP if few binaries are left. A larger `scale` admits more, and works longer."""
@@ -110,7 +111,7 @@ class Steps:
         choices = envelope.binaries * (0.2 if self.system.periods == 1 else 1)
         if choices <= _FEW_BINARIES * min(scale * run.effort, 2) * (2.5 if nearly_closed else 1):
             close_gap(
-                self.ledger, envelope, run, scale * _NODES, scale * _ROUNDS, patient=scale > 1
+                self.ledger, envelope, run, scale**2 * _NODES, scale * _ROUNDS, patient=scale > 1
             )
 
     def close_gap(self, run: Run, nodes: int | None = None, rounds: float = math.inf) -> None:
@@ -124,8 +125,8 @@ class Steps:
 
     def _reduced_envelope(self, run: Run) -> Envelope:
         """The envelope of those outputs that a cheaper schedule could still have."""
-        if self._consensus:
-            return Envelope(self.system, self._consensus.domains())
+        if self._agreement:
+            return Envelope(self.system, self._agreement.consensus.domains())
         lagrangian, ceiling = self.lagrangian, self.ledger.value
         dual = lagrangian.rigorous_dual(run, min(4096, 20_000_000 // self.size + 32))
         domains = domains_below(dual, lagrangian.prices, lagrangian.outputs, ceiling)
@@ -162,3 +163,12 @@ class Steps:
         if self.ledger.outputs is None and least.bound > cap + TOLERANCE:
             too_low = f"no schedule emits less than {least.bound:,.2f}, and the cap is {cap:,.2f}"
             self.ledger.take(Outcome.infeasible(least.reason or too_low))
+
+
+def _within_demand(system: System) -> System:
+    """Cut limits that demand puts out of reach, lest a huge p_max make every grid coarse."""
+    if system.losses:
+        return system
+    room = (system.demand - system.low.sum(axis=1)).max().clip(0)
+    high = np.minimum(system.high, system.low.max(axis=0) + 1.1 * room + 1)
+    return replace(system, high=high) if (high < system.high).any() else system
