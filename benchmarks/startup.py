@@ -5,23 +5,26 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 
 from common import header, row, run_parts, seconds_to
 
 import dedkit
 
 RECORD = 1_016_276  # the least published cost of the ten-unit system
+# A child's peak memory counts that of its parent, so a small process stands in between.
+STOPWATCH = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], capture_output=True, check=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
 
 
-def timed(*arguments: str, cache: str) -> tuple[float, float]:
+def timed(*arguments: str, cache: str) -> tuple[float, ...]:
     """Seconds and peak MB."""
-    started, environment = time.perf_counter(), os.environ | {"NUMBA_CACHE_DIR": cache}
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    child = subprocess.Popen([sys.executable, *arguments], env=environment, **quiet)
-    _, status, usage = os.wait4(child.pid, 0)
-    assert status == 0
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
+    command = [sys.executable, "-c", STOPWATCH, sys.executable, *arguments]
+    printed = subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache})
+    return tuple(map(float, printed.split()))
 
 
 def processes() -> None:

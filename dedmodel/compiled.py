@@ -40,6 +40,14 @@ def inlined(function: Function) -> Function:
     return cast(Function, njit(forceinline=True, **_UNWRAPPED)(function))
 
 
+def section(function: Function) -> Function:
+    """A part of its only caller, pasted in before compilation.
+
+    numba optimises a function again inside each one that calls it, so a layer less compiles sooner.
+    """
+    return cast(Function, njit(inline="always", **_UNWRAPPED)(function))
+
+
 class _OffTheClock(event.Listener):
     """numba holds its lock while it compiles a function or loads one from the cache."""
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.compiled import inlined, kernel
+from dedmodel.compiled import inlined, kernel, section
 from heuristics.pairwise.arrays import JOURNALLED, LONGEST_WINDOW, MOVES, QUEUED, Fleet, State, Work
 from heuristics.pairwise.move import Move, make_move, place, retry
 from heuristics.pairwise.primitives import below, uniform
@@ -41,7 +41,7 @@ def anneal(fleet: Fleet, state: State, work: Work, spell: Spell) -> None:
                 place(fleet, state, entry.period, entry.unit, entry.output)
 
 
-@inlined
+@section
 def _kick(fleet: Fleet, state: State, work: Work, spell: Spell) -> float:
     """A few pair moves around one period, each with a random price on one of its units.
 
@@ -62,7 +62,7 @@ def _kick(fleet: Fleet, state: State, work: Work, spell: Spell) -> float:
     return change
 
 
-@inlined
+@section
 def _descend(fleet: Fleet, state: State, work: Work, spell: Spell) -> float:
     """Pair each changed unit with others, around its changed periods, until none gains.
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.compiled import inlined, subroutine
+from dedmodel.compiled import inlined, section, subroutine
 from heuristics.pairwise.arrays import (
     JOURNALLED,
     MOST_CANDIDATES,
@@ -125,7 +125,7 @@ def _add_ramped(fleet: Fleet, work: Work, source: int, target: int, budget: floa
                 stage.count += new.total < budget
 
 
-@inlined
+@section
 def _link(fleet: Fleet, work: Work, step: int, budget: float) -> None:
     """One step of the recurrence."""
     stage, earlier = work.stages[step], work.candidates[step - 1]
@@ -157,7 +157,7 @@ def _cheapest(stage: Record, candidates: np.ndarray) -> int:
     return best
 
 
-@subroutine
+@section
 def _commit(fleet: Fleet, state: State, work: Work, move: Move, last: int) -> float:
     """Follow the path back from its last candidate: once to check it, and once to adopt it."""
     length, change = move.stop - move.start, 0.0

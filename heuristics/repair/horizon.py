@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dedmodel.compiled import inlined, kernel
+from dedmodel.compiled import inlined, kernel, section
 from heuristics.repair.period import settle
 from heuristics.repair.tables import Limits, Workspace
 
@@ -30,7 +30,7 @@ def repair_all(
                 break
 
 
-@inlined
+@section
 def _sweep(
     limits: Limits, work: Workspace, outputs: np.ndarray, forward: bool, keep_ramps: bool
 ) -> float:

@@ -35,8 +35,8 @@ def exact(system: System, run: Run) -> Outcome:
     steps, run = Steps(system, run), leaving_time_to_polish(system, run)
     _get_close(steps, run)
     for scale in _SCALES + _LONG_SCALES * run.timed:
-        promising = steps.seek_consensus(run.share(0.8), budget=0.5 * scale)
-        steps.close_gap_if_easy(run.share(0.3), scale)
+        promising = steps.seek_consensus(run.share(0.6), budget=0.5 * scale)
+        steps.close_gap_if_easy(run.share(0.3 if scale == 1 else 0.7), scale)
         steps.search(run.share(0.1), steps.standard_moves * min(scale, 16) / 10)
         if not promising:
             break

@@ -50,7 +50,7 @@ class Steps:
     @property
     def standard_moves(self) -> float:
         """The search's work when there is no time limit."""
-        return self.run.effort * min(15_000 * self.size, 3_000_000 + 150 * self.size)
+        return self.run.effort * min(15_000 * self.size, 2_200_000 + 200 * self.size)
 
     def begin(self) -> None:
         """Solve a convex system outright. Otherwise get a first bound and a first schedule."""
