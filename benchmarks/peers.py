@@ -1,15 +1,12 @@
 """dedkit beside what a user would pick instead: one core and 60 s each, one after another.
 
 SCIP gets the exact model. HiGHS gets the piecewise MILP, with knots at every valve point and
-three more under each arch, and Ipopt then refines its answer. Both differential evolutions get
+two or four chords under each arch, and Ipopt then refines its answer. Both differential evolutions get
 dedkit's compiled repair, so every candidate is feasible. The audit prices every answer.
 """
 
 import statistics
-import tempfile
-from pathlib import Path
 
-import highspy
 import numpy as np
 from common import header, row, run_parts, seconds_to
 from pymoo.algorithms.soo.nonconvex.de import DE
@@ -19,6 +16,12 @@ from pymoo.optimize import minimize
 from scipy.optimize import Bounds, differential_evolution
 
 import dedkit
+from dedmodel.data.system import System
+from dedmodel.model.piecewise.envelope import Envelope
+from dedmodel.model.piecewise.form import build_piecewise
+from dedmodel.model.readout import outputs_of
+from dedmodel.run import Run
+from dedmodel.solvers.highs import solve_highs
 
 SECONDS = 60
 POPULATION = 60
@@ -28,18 +31,12 @@ def scip(problem: dedkit.Problem) -> dedkit.Result:
     return dedkit.solve(problem, "exact", time_limit=SECONDS, solver="scip", threads=1)
 
 
-def highs(problem: dedkit.Problem) -> dedkit.Result:
-    solver = highspy.Highs()
-    for option in ("output_flag", False), ("threads", 1), ("time_limit", float(SECONDS)):
-        solver.setOptionValue(*option)
-    with tempfile.TemporaryDirectory() as folder:
-        dedkit.export(problem, path := Path(folder) / "model.lp", "milp")
-        solver.readModel(str(path))
-    solver.run()
-    values = dict(zip(solver.allVariableNames(), solver.getSolution().col_value, strict=True))
-    periods = range(1, problem.periods + 1)
-    outputs = [[values[f"output({t}_{name})"] for name in problem.unit_names] for t in periods]
-    return dedkit.solve(problem, "ipopt", warm_start=outputs, threads=1)
+def highs(problem: dedkit.Problem, chords: int) -> dedkit.Result:
+    envelope = Envelope(System.of(problem), symmetric=False)
+    envelope.subdivide(chords)
+    model = build_piecewise(envelope.system, envelope)
+    found = solve_highs(model, Run(deadline=SECONDS)).has_values
+    return dedkit.solve(problem, "ipopt", warm_start=outputs_of(model) if found else None)
 
 
 def scipy_de(search: dedkit.Search) -> None:
@@ -73,7 +70,8 @@ def pymoo_de(search: dedkit.Search) -> None:
 
 PEERS = {
     "SCIP": scip,
-    "HiGHS, then Ipopt": highs,
+    "HiGHS, 2 chords": lambda problem: highs(problem, 2),
+    "HiGHS, 4 chords": lambda problem: highs(problem, 4),
     "scipy DE": lambda problem: dedkit.solve(problem, scipy_de, time_limit=SECONDS),
     "pymoo DE": lambda problem: dedkit.solve(problem, pymoo_de, time_limit=SECONDS),
 }

@@ -1,6 +1,10 @@
-"""The gaps that `exact` proves. The part `hard` can take half an hour."""
+"""The gaps that `exact` proves. The part `hard` can take half an hour.
+
+A schedule or a bound that beats a record takes its place.
+"""
 
 from common import TARGETS, header, percent, row, run_parts
+from records import keep_if_better
 
 import dedkit
 
@@ -16,6 +20,7 @@ def measure(names: tuple[str, ...], time_limit: float) -> None:
     for name in names:
         result = dedkit.solve(name, "exact", time_limit=time_limit)
         assert result.lower_bound <= TARGETS[name] + 1e-4
+        keep_if_better(name, result)
         figures = f"{result.cost:,.4f}", f"{result.lower_bound:,.4f}", percent(result.gap, 5)
         row(f"`{name}`", result.status, *figures, f"{result.seconds:.2f}")
 

@@ -28,10 +28,12 @@ _EXPORTS = {
 }
 _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
 
-__all__ = sorted(_HOMES)
+__all__ = sorted([*_HOMES, "plots"])
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("dedkit.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'dedkit' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

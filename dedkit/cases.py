@@ -15,7 +15,7 @@ from dedmodel.files.cells.frames import frame_grid, is_pandas
 from dedmodel.files.cells.numbers import marks_of
 from dedmodel.files.matpower import matpower_fields
 from dedmodel.files.tables import case as tables
-from dedmodel.files.tables.letters import order_named
+from dedmodel.files.tables.labels.letters import order_named
 from dedmodel.files.tables.periods import Profile, read_demand
 from dedmodel.files.tables.template import write_case_folder, write_case_workbook
 from dedmodel.files.text import exists

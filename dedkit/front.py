@@ -200,7 +200,9 @@ def _save(front: ParetoFront, path: PathLike) -> None:
         case ".csv":
             write_csv(path, table)
         case ".xlsx":
-            schedules = {f"point {k}": _schedule_rows(p) for k, p in enumerate(front, 1)}
+            from dedkit.output.saving import schedule_rows
+
+            schedules = {f"point {k}": schedule_rows(p) for k, p in enumerate(front, 1)}
             write_workbook(path, {"front": table, **schedules})
         case ".json":
             write_text(path, dump_document(front_to_document(front)))
@@ -208,10 +210,3 @@ def _save(front: ParetoFront, path: PathLike) -> None:
             from dedkit.output.report import write_report
 
             write_report(front, path)
-
-
-def _schedule_rows(point: Result) -> list[list[Any]]:
-    problem = point.problem
-    labels = problem.period_labels or range(1, problem.periods + 1)
-    rows = zip(labels, np.asarray(point.outputs).tolist(), strict=True)
-    return [["period", *problem.unit_names], *([label, *row] for label, row in rows)]

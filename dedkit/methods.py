@@ -48,11 +48,15 @@ def method_name(method: str | Algorithm) -> str:
     return method if isinstance(method, str) else getattr(method, "__name__", "custom")
 
 
+def takes_options(method: str | Algorithm) -> bool:
+    return method not in _TAKE_NO_OPTIONS
+
+
 def check_settings(
     method: str | Algorithm, solver: str | None, options: Mapping[str, Any] | None
 ) -> None:
     """Refuse a setting that the method would silently ignore."""
     if solver is not None and method not in _TAKE_A_SOLVER:
         raise InputError(f"solver applies to the methods {' and '.join(_TAKE_A_SOLVER)} only")
-    if options and method in _TAKE_NO_OPTIONS:
+    if options and not takes_options(method):
         raise InputError(f"the method {method!r} has no option {next(iter(options))!r}")

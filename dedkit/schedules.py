@@ -15,7 +15,7 @@ from dedmodel.files.cells.delimited import read_delimited
 from dedmodel.files.cells.frames import frame_grid, is_pandas
 from dedmodel.files.cells.grid import Grid
 from dedmodel.files.documents import read_document, without_version
-from dedmodel.files.tables.names import UnitNames
+from dedmodel.files.tables.labels.names import UnitNames
 from dedmodel.files.tables.schedule import read_schedule
 from dedmodel.files.text import exists
 from instances.schedules import published_schedules

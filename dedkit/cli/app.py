@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from dedkit import __version__
-from dedkit.cli import check, compare, convert, export, listing, pareto, solve
+from dedkit.cli.commands import check, compare, convert, export, listing, pareto, solve
 from dedkit.cli.terminal import notify
 from dedmodel.errors import InputError
 

@@ -1,9 +1,13 @@
 """Arguments that several commands share."""
 
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from dedmodel.errors import InputError
+from dedmodel.files.atomic import writable
 
 if TYPE_CHECKING:
     from dedmodel.data.problem import Problem
@@ -38,6 +42,16 @@ def load_case(case: str, demand: str | None, abc: str | None) -> "Problem":
     from dedkit.cases import load
 
     return load(case, demand=demand, abc=abc)
+
+
+def require_writable(
+    path: Path | None, suffixes: Collection[str], inputs: Iterable[str | None]
+) -> None:
+    """Refuse an output path that cannot be written, or that holds one of the inputs."""
+    if path and writable(path, suffixes).exists():
+        for given in (Path(name).resolve() for name in inputs if name):
+            if given == path.resolve():
+                raise InputError(f"{path}: cannot write the result over the case's own data")
 
 
 def parse_options(pairs: list[str] | None) -> dict[str, object]:

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, Self
 
 from dedkit.arguments import require_number, require_whole
 from dedkit.cases import Case, as_problem
-from dedkit.comparing.running.rehearsal import check_options, takes_options
+from dedkit.comparing.running.rehearsal import check_options
 from dedkit.comparing.running.trial import Key, Trial
-from dedkit.methods import Algorithm, find_method, method_name
+from dedkit.methods import Algorithm, find_method, method_name, takes_options
 from dedkit.solving import objective_from
 from dedmodel.data.limits import require_at_most
 from dedmodel.data.problem import Problem

@@ -38,13 +38,13 @@ def _save_csv(result: Result, path: Path) -> None:
 
     if result.outputs is None:
         raise InputError(f"{path}: not written, because there is no schedule: {result.reason}")
-    write_csv(path, _schedule(result, result.outputs))
+    write_csv(path, schedule_rows(result))
 
 
 def _save_workbook(result: Result, path: Path) -> None:
     from dedmodel.files.sheets import write_workbook
 
-    sheets = {} if result.outputs is None else {"schedule": _schedule(result, result.outputs)}
+    sheets = {} if result.outputs is None else {"schedule": schedule_rows(result)}
     sheets["summary"] = _summary(result)
     sheets["balance"] = _by_period(result, balance_columns(result))
     if prices := result._prices:
@@ -55,7 +55,8 @@ def _save_workbook(result: Result, path: Path) -> None:
     write_workbook(path, sheets)
 
 
-def _schedule(result: Result, outputs: np.ndarray) -> Rows:
+def schedule_rows(result: Result) -> Rows:
+    outputs = np.asarray(result.outputs)
     return _by_period(result, list(zip(result.problem.unit_names, outputs.T, strict=True)))
 
 

@@ -4,19 +4,11 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from dedkit.methods import Algorithm, check_settings
+from dedkit.methods import Algorithm, takes_options
 from dedkit.solving import solve
 from dedmodel.data.problem import Problem
 from dedmodel.data.unit import Unit
 from dedmodel.errors import InputError
-
-
-def takes_options(method: str | Algorithm) -> bool:
-    try:
-        check_settings(method, None, {"evaluations": 1})
-    except InputError:
-        return False
-    return True
 
 
 def check_options(method: str | Algorithm, options: dict[str, Any]) -> None:

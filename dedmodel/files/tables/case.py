@@ -14,9 +14,9 @@ from dedmodel.files.cells import delimited, workbook
 from dedmodel.files.cells.grid import Grid, is_number, text_of
 from dedmodel.files.documents import without_version
 from dedmodel.files.tables import headings
-from dedmodel.files.tables.headings import Heading
+from dedmodel.files.tables.labels.headings import Heading
+from dedmodel.files.tables.labels.names import UnitNames
 from dedmodel.files.tables.loss import read_loss
-from dedmodel.files.tables.names import UnitNames
 from dedmodel.files.tables.periods import Profile, read_demand, read_renewables
 from dedmodel.files.tables.table import Table
 from dedmodel.files.tables.units import read_units

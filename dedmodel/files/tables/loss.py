@@ -5,8 +5,8 @@ from typing import Any
 from dedmodel.data.loss import Loss
 from dedmodel.errors import located
 from dedmodel.files.cells.grid import Cell, Grid, is_number, text_of
-from dedmodel.files.tables.headings import Heading, vocabulary
-from dedmodel.files.tables.names import Certainty, UnitNames
+from dedmodel.files.tables.labels.headings import Heading, vocabulary
+from dedmodel.files.tables.labels.names import Certainty, UnitNames
 
 _TERMS = vocabulary(B0="b0 bo b0i", B00="b00 boo", base_mva="base mvabase")
 

@@ -10,9 +10,9 @@ from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError, located
 from dedmodel.files.cells.grid import TITLE_ROWS, Grid, is_number, text_of
 from dedmodel.files.tables import headings
-from dedmodel.files.tables.headings import Heading
-from dedmodel.files.tables.measures import megawatts
-from dedmodel.files.tables.names import Certainty, Match, UnitNames
+from dedmodel.files.tables.labels.headings import Heading
+from dedmodel.files.tables.labels.measures import megawatts
+from dedmodel.files.tables.labels.names import Certainty, Match, UnitNames
 
 _SUMMARY = re.compile(r"total|sum$|cost|loss|emission|^(p?min|p?max)(imum)?$|^(mean|average|avg)$")
 _PERIOD = re.compile(r"(?:t|h|hr|hour|period|interval|time)?\s*(\d{1,6})(?:[.,]0*)?", re.IGNORECASE)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 from dedmodel.errors import InputError, located
 from dedmodel.files.cells.grid import TITLE_ROWS, Cell, Grid, is_number, text_of
-from dedmodel.files.tables.headings import TOTALS, Heading, Vocabulary
-from dedmodel.files.tables.measures import factor
+from dedmodel.files.tables.labels.headings import TOTALS, Heading, Vocabulary
+from dedmodel.files.tables.labels.measures import factor
 
 _DASHES = ("-", "--", "\u2013", "\u2014")
 _NONE = ("n/a", "na", "none", "null")

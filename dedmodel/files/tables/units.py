@@ -10,8 +10,8 @@ from dedmodel.data.unit import Emission, Fuel, Unit
 from dedmodel.errors import located
 from dedmodel.files.cells.grid import Grid, is_number
 from dedmodel.files.tables import headings
-from dedmodel.files.tables.letters import name_letters
-from dedmodel.files.tables.names import UnitNames
+from dedmodel.files.tables.labels.letters import name_letters
+from dedmodel.files.tables.labels.names import UnitNames
 from dedmodel.files.tables.table import Table
 
 COST = ("c0", "c1", "c2", "valve_amp", "valve_freq", "valve_origin")

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from dedkit.cli import options as shared
-from dedkit.cli.studies import counter, require_writable
+from dedkit.cli.counter import counter
+from dedkit.cli.options import require_writable
 from dedkit.cli.terminal import notify, print_json, print_table, say
 from dedmodel.errors import InputError
 

@@ -1,22 +1,8 @@
-"""What `compare` and `pareto`, the commands that solve many times, have in common."""
+"""The progress bar of the commands that solve many times."""
 
 import sys
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
-
-from dedmodel.errors import InputError
-from dedmodel.files.atomic import writable
-
-
-def require_writable(
-    path: Path | None, suffixes: Collection[str], inputs: Iterable[str | None]
-) -> None:
-    """Refuse an output path that cannot be written, or that holds one of the inputs."""
-    if path and writable(path, suffixes).exists():
-        for given in (Path(name).resolve() for name in inputs if name):
-            if given == path.resolve():
-                raise InputError(f"{path}: cannot write the result over the case's own data")
 
 
 @contextmanager

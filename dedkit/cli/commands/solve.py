@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dedkit.cli import options as shared
-from dedkit.cli.studies import require_writable
+from dedkit.cli.options import require_writable
 from dedkit.cli.terminal import notify, print_json
 
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """Cost columns headed by bare letters, which papers use in different orders."""
 
 from dedmodel.errors import InputError
-from dedmodel.files.tables.measures import power_of_output
+from dedmodel.files.tables.labels.measures import power_of_output
 from dedmodel.files.tables.table import Table
 
 ORDERS = {"a+bP+cP2": ("c0", "c1", "c2"), "aP2+bP+c": ("c2", "c1", "c0")}

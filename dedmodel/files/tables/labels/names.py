@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from dedmodel.errors import InputError, unknown
 from dedmodel.files.cells.grid import Cell, text_of
-from dedmodel.files.tables.headings import Heading
+from dedmodel.files.tables.labels.headings import Heading
 
 _NUMBERED = re.compile(r"(p|g|pg|u|pu|unit|unitno|punit|gen|pgen|generator|)(\d{1,6})")
 

@@ -1,0 +1,1 @@
+"""What the headings and names in a table mean."""
