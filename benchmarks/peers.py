@@ -1,8 +1,8 @@
 """dedkit beside what a user would pick instead: one core and 60 s each, one after another.
 
 SCIP gets the exact model. HiGHS gets the piecewise MILP, with knots at every valve point and
-two or four chords under each arch, and Ipopt then refines its answer. Both differential evolutions get
-dedkit's compiled repair, so every candidate is feasible. The audit prices every answer.
+two or four chords under each arch, and Ipopt then refines its answer. Both differential
+evolutions get dedkit's compiled repair, so every candidate is feasible. The audit prices them all.
 """
 
 import statistics

@@ -7,7 +7,6 @@ import typer
 
 from dedkit.cli import options as shared
 from dedkit.cli.counter import counter
-from dedkit.cli.options import require_writable
 from dedkit.cli.terminal import notify, print_json, print_table, say
 from dedmodel.errors import InputError
 
@@ -59,7 +58,7 @@ def command(
     from dedkit.comparing.comparison import compare
 
     study = out and _study_folder(out, inputs=(*cases, demand))
-    require_writable(report, (".html",), inputs=(*cases, demand))
+    shared.require_writable(report, (".html",), inputs=(*cases, demand))
     with counter("runs") as show:
         comparison = compare(
             _load(cases, demand, abc),
@@ -112,12 +111,12 @@ def _study_folder(out: Path, inputs: tuple[str | None, ...]) -> Path:
     from dedkit.comparing.reporting.saving import FOLDER_FILES, SUFFIXES
 
     if not _is_folder(out):
-        require_writable(out, SUFFIXES, inputs)
+        shared.require_writable(out, SUFFIXES, inputs)
         return out.with_suffix(".study")
     if any(Path(name).resolve() == out.resolve() and out.exists() for name in inputs if name):
         raise InputError(f"{out}: cannot write the study among the case's own data")
     for name in FOLDER_FILES if out.is_dir() else ():
-        require_writable(out / name, (), inputs)
+        shared.require_writable(out / name, (), inputs)
     return out
 
 

@@ -8,7 +8,6 @@ import typer
 
 from dedkit.cli import options as shared
 from dedkit.cli.counter import counter
-from dedkit.cli.options import require_writable
 from dedkit.cli.terminal import notify, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -37,8 +36,8 @@ def command(
     """Trace the trade-off between cost and emission, and mark the best compromise."""
     from dedkit.front import SUFFIXES, pareto
 
-    require_writable(out, SUFFIXES, inputs=(case, demand))
-    require_writable(report, (".html",), inputs=(case, demand))
+    shared.require_writable(out, SUFFIXES, inputs=(case, demand))
+    shared.require_writable(report, (".html",), inputs=(case, demand))
     problem, solves = shared.load_case(case, demand, abc), count(1)
     with counter("solves") as show:
         front = pareto(

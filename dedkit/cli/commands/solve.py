@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from dedkit.cli import options as shared
-from dedkit.cli.options import require_writable
 from dedkit.cli.terminal import notify, print_json
 
 if TYPE_CHECKING:
@@ -61,8 +60,8 @@ def command(
     from dedkit.output.saving import RESULT_SUFFIXES
     from dedkit.solving import solve
 
-    require_writable(out, RESULT_SUFFIXES, inputs=(case, demand))
-    require_writable(report, (".html",), inputs=(case, demand))
+    shared.require_writable(out, RESULT_SUFFIXES, inputs=(case, demand))
+    shared.require_writable(report, (".html",), inputs=(case, demand))
     problem = shared.load_case(case, demand, abc)
     with progress_bar(time_limit) as progress:
         result = solve(

@@ -13,7 +13,7 @@ from dedmodel.files.case_json import FORMAT_VERSION
 from dedmodel.files.cells import delimited, workbook
 from dedmodel.files.cells.grid import Grid, is_number, text_of
 from dedmodel.files.documents import without_version
-from dedmodel.files.tables import headings
+from dedmodel.files.tables.labels import headings
 from dedmodel.files.tables.labels.headings import Heading
 from dedmodel.files.tables.labels.names import UnitNames
 from dedmodel.files.tables.loss import read_loss

@@ -9,7 +9,7 @@ from dedmodel.data.problem import Renewable
 from dedmodel.errors import InputError, located
 from dedmodel.files.cells.grid import Grid, is_number
 from dedmodel.files.cells.times import Timeline, TimestampError, is_timestamp, timeline
-from dedmodel.files.tables import headings
+from dedmodel.files.tables.labels import headings
 from dedmodel.files.tables.labels.headings import Heading
 from dedmodel.files.tables.labels.measures import PER_HOUR, megawatts
 from dedmodel.files.tables.table import Table, is_set_aside

@@ -9,7 +9,7 @@ import numpy as np
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError, located
 from dedmodel.files.cells.grid import TITLE_ROWS, Grid, is_number, text_of
-from dedmodel.files.tables import headings
+from dedmodel.files.tables.labels import headings
 from dedmodel.files.tables.labels.headings import Heading
 from dedmodel.files.tables.labels.measures import megawatts
 from dedmodel.files.tables.labels.names import Certainty, Match, UnitNames

@@ -9,7 +9,7 @@ from dedmodel.data import limits
 from dedmodel.data.unit import Emission, Fuel, Unit
 from dedmodel.errors import located
 from dedmodel.files.cells.grid import Grid, is_number
-from dedmodel.files.tables import headings
+from dedmodel.files.tables.labels import headings
 from dedmodel.files.tables.labels.letters import name_letters
 from dedmodel.files.tables.labels.names import UnitNames
 from dedmodel.files.tables.table import Table
