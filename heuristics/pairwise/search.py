@@ -20,6 +20,7 @@ from heuristics.pairwise.splice import splice
 _FIRST_ROUND, _LONGEST_ROUND = 20, 10_000  # moves for each unit and period
 _LONGEST_SPELL = 40_000  # moves on one thread between looks at the clock
 _SPELLS = 20  # in a round, at least
+_HEAT = 0.7, 3.0  # the range of a round's first temperature, relative to the warmth
 _COOLING = 12  # from a round's first temperature to its last
 _QUENCH = 0.9  # the part of a round after which only gains are accepted
 _SHORTEST_ARC = 12  # periods
@@ -48,6 +49,7 @@ class PairwiseSearch:
         self._price_scale = 0.7 * _slope_spread(system)
         self._round_length, self._rounds = _FIRST_ROUND * self._size, 0
         self._elite: deque[np.ndarray] = deque(maxlen=min(16, 100_000 // (self._size + 1)))
+        self._floor = self._bound = -math.inf
         self._pace = 1e4  # moves per second on one lane, which matters under a time limit only
         self.best, self.value, self.moves = start, system.value(start), 0
 
@@ -56,28 +58,35 @@ class PairwiseSearch:
         if (value := self._system.value(outputs)) < self.value:
             self.best, self.value = outputs, value
 
-    def improve(self, run: Run, floor: float, moves: float = math.inf) -> None:
-        """Search until the moves or the time are spent. `floor` is a lower bound on the value."""
+    def improve(
+        self, run: Run, floor: float, moves: float = math.inf, bound: float = -math.inf
+    ) -> None:
+        """Search until the moves or the time are spent, or the gap to `bound` is closed.
+
+        `floor` is the optimum of the convexified problem. The distance to it measures how rough
+        the costs are, which a tighter bound would understate, and sets the temperature.
+        """
+        self._floor, self._bound = floor, max(floor, bound)
         last_move = self.moves + moves
         while len(self._fleet.movable) > 1 and self.moves < last_move:
-            if run.expired or run.closes(self.value, floor):
+            if run.expired or run.closes(self.value, self._bound):
                 return
             left = last_move - self.moves
-            self._round(run, floor, left if left < 2 * self._round_length else self._round_length)
+            self._round(run, left if left < 2 * self._round_length else self._round_length)
             self._round_length = min(2 * self._round_length, _LONGEST_ROUND * self._size)
             self._rounds += 1
 
-    def _round(self, run: Run, floor: float, moves: float) -> None:
+    def _round(self, run: Run, moves: float) -> None:
         chains = len(self._works) // self._arcs
         states = [state_of(self._system, self._fleet, self.best) for _ in range(chains)]
-        heat = self._rng.uniform(0.7, 1.8) if self._rounds else 0.0
+        heat = self._rng.uniform(*_HEAT) if self._rounds else 0.0
         longest = min(moves / len(self._works) / _SPELLS, _LONGEST_SPELL)
         first_move, seconds, done = self.moves, run.seconds_left, 0.0
         pending, snapshots = [0.55, 0.7, 0.8][: self._elite.maxlen], []
-        while done < 1 and not (run.expired or run.closes(self.value, floor)):
-            temperature = heat * self._warmth(floor) / _COOLING ** (done / _QUENCH)
+        while done < 1 and not (run.expired or run.closes(self.value, self._bound)):
+            temperature = heat * self._warmth() / _COOLING ** (done / _QUENCH)
             spell_moves = int(max(300, min(longest, self._pace * run.seconds_left / _SPELLS)))
-            self._spell(run, states, spell_moves, temperature * (done < _QUENCH), floor)
+            self._spell(run, states, spell_moves, temperature * (done < _QUENCH))
             done = (self.moves - first_move) / moves
             if run.timed:
                 done = max(done, 1 - run.seconds_left / seconds)
@@ -89,18 +98,13 @@ class PairwiseSearch:
         self._elite.extend(ends)
         run.record(best=self.value)
 
-    def _warmth(self, floor: float) -> float:
+    def _warmth(self) -> float:
         """What a period may still gain; less on a large fleet, where many units share the heat."""
         share = min(1.0, 10 / len(self._fleet.movable)) ** 0.75
-        return share * self._excess(floor) / self._system.periods
+        return share * (self.value - self._floor) / self._system.periods
 
-    def _excess(self, floor: float) -> float:
-        return self.value - floor if math.isfinite(floor) else 1e-3 * abs(self.value)
-
-    def _spell(
-        self, run: Run, states: list[State], moves: int, temperature: float, floor: float
-    ) -> None:
-        least_gain = 1e-3 * self._warmth(floor) + 1e-12 * abs(self.value)
+    def _spell(self, run: Run, states: list[State], moves: int, temperature: float) -> None:
+        least_gain = 1e-3 * self._warmth() + 1e-12 * abs(self.value)
         arcs = [(state, arc) for state in states for arc in self._split_horizon()]
         lanes = []
         for (state, arc), work in zip(arcs, self._works, strict=False):

@@ -16,7 +16,7 @@ _MOST_ROUNDS, _MOVES_PER_ROUND = 6, 500  # the latter for each unit and period
 _BISECTIONS = 8
 
 
-def search_capped(ledger: Ledger, price: float, run: Run, moves: float) -> None:
+def search_capped(ledger: Ledger, floor: float, price: float, run: Run, moves: float) -> None:
     """Search at prices around `price`, the Lagrangian's, then splice and refine to meet the cap."""
     system, cap = ledger.system, ledger.system.objective.emission_cap
     if cap is None or ledger.outputs is None:
@@ -29,7 +29,9 @@ def search_capped(ledger: Ledger, price: float, run: Run, moves: float) -> None:
         part = replace(run.share(1 / (rounds - number)), seed=run.seed + number, silent=True)
         priced = _priced(system, price)
         search = PairwiseSearch(priced, splice(priced, found), part)
-        search.improve(part.share(0.7), _floor(ledger, priced, search.value, price), moves / rounds)
+        # At any price but the Lagrangian's, this floor is only an estimate.
+        priced_floor = min(floor + price * cap, search.value - 1e-4 * abs(search.value))
+        search.improve(part.share(0.7), priced_floor, moves / rounds)
         found.append(search.best)
         for outputs in _straddle(system, found, price):
             ledger.take(refine(system, outputs, part, crossing=rounds > 1))
@@ -38,12 +40,6 @@ def search_capped(ledger: Ledger, price: float, run: Run, moves: float) -> None:
         factor = math.sqrt(factor) if was_over is (not over) else factor
         least = 1e-3 * abs(ledger.value) / max(abs(cap), 1e-9)
         price, was_over = max(price * factor, least) if over else price / factor, over
-
-
-def _floor(ledger: Ledger, priced: System, value: float, price: float) -> float:
-    """An estimate of the priced system's optimum, which sets the search's temperature."""
-    cap = ledger.system.objective.emission_cap or 0.0
-    return min(ledger.bound + price * cap, value - 1e-4 * abs(value))
 
 
 def _priced(system: System, price: float) -> System:

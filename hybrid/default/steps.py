@@ -39,6 +39,7 @@ class Steps:
         self.system, self.run, self.ledger = system, run, Ledger(system, run)
         self.size = math.prod(system.shape)
         self.lagrangian = Lagrangian(system)
+        self._floor = -math.inf  # the best Lagrangian bound
         self._search: PairwiseSearch | None = None
         self._agreement: Agreement | None = None
 
@@ -65,7 +66,7 @@ class Steps:
         if ledger.settled:
             return
         self.lagrangian.ascend(run.share(0.2), ROUGH)
-        ledger.prove(self.lagrangian.prove(run.share(0.05), 1024))
+        self._prove_floor(run.share(0.05), 1024)
         if self.system.objective.emission_cap is not None:
             self._begin_below_cap(self.system.objective.emission_cap)
         elif not ledger.settled:
@@ -78,17 +79,17 @@ class Steps:
         if self.system.objective.emission_cap is not None:
             with clock.paused():
                 from hybrid.default.capped import search_capped
-            search_capped(ledger, float(self.lagrangian.prices.emission), run, moves)
+            search_capped(ledger, self._floor, float(self.lagrangian.prices.emission), run, moves)
             return
         self._search = self._search or PairwiseSearch(self.system, ledger.outputs, self.run)
         self._search.adopt(ledger.outputs)
-        self._search.improve(run, ledger.bound, moves)
+        self._search.improve(run, self._floor, moves, ledger.bound)
         ledger.offer(self._search.best)
 
     def tighten_bound(self, run: Run, stages: Sequence[Stage]) -> None:
         if self.open:
             self.lagrangian.ascend(run.share(0.8), stages)
-            self.ledger.prove(self.lagrangian.prove(run, 16_384))
+            self._prove_floor(run, 16_384)
 
     def seek_consensus(self, run: Run, budget: float) -> bool:
         """Raise the bound beyond the Lagrangian's. Returns whether a larger budget could help."""
@@ -122,6 +123,10 @@ class Steps:
     def polish_if_small(self, run: Run) -> None:
         if self.open and self.system.periods > 1 and self.size <= _SMALL:
             polish(self.ledger, run)
+
+    def _prove_floor(self, run: Run, cells: int) -> None:
+        self._floor = max(self._floor, self.lagrangian.prove(run, cells))
+        self.ledger.prove(self._floor)
 
     def _reduced_envelope(self, run: Run) -> Envelope:
         """The envelope of those outputs that a cheaper schedule could still have."""
