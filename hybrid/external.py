@@ -12,6 +12,7 @@ from dedmodel.model.readout import outputs_of, prices_of
 from dedmodel.run import Outcome, Run
 from dedmodel.solvers.arrays.reader import UnreadableError, read
 from dedmodel.solvers.continuous import polish
+from dedmodel.solvers.ipopt import has_ipopt
 from dedmodel.solvers.named import solve_named
 from dedmodel.solvers.outer.loop import solve_program
 from dedmodel.solvers.solution import Solution
@@ -49,6 +50,8 @@ def solve_and_polish(model: pyo.ConcreteModel, run: Run, solver: str) -> Solutio
     try:
         program = read(model)
     except UnreadableError:
+        program = None
+    if program is None or not has_ipopt():  # no other local method stays near the answer
         return solve_named(model, run, solver, tolerance=_TIGHT_TOLERANCE)
     solution = solve_named(model, run.share(_SOLVER_SHARE), solver)
     if not solution.has_values:

@@ -1,4 +1,5 @@
 import signal
+import sys
 
 import numpy as np
 import pytest
@@ -107,6 +108,28 @@ def test_ctrl_c_returns_the_best_so_far(method):
     assert result.interrupted
     assert result.cost <= sent[0] + 1e-3
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_without_ipopt_the_answers_stand_and_a_note_says_what_was_skipped(monkeypatch):
+    monkeypatch.setitem(sys.modules, "cyipopt", None)
+    result = dedkit.solve("ded5_loss", gap=0.014)
+    assert result.cost < 43_018
+    assert "refinement was skipped" in result.notes[0]
+    assert result.prices.energy.notna().all()
+    pytest.importorskip("pyscipopt")
+    assert dedkit.solve("ed3", "exact", solver="scip").cost == pytest.approx(OPTIMA["ed3"])
+
+
+def test_a_huge_limit_does_not_spoil_the_bound():
+    valved = [Unit(p_min=0, p_max=size, c1=10, valve_amp=50, valve_freq=0.1) for size in (80, 100)]
+    problem = Problem(units=[Unit(p_min=0, p_max=1e9, c1=100), *valved], demand=[133, 370, 50])
+    assert dedkit.solve(problem).status == "optimal"
+
+
+def test_a_lone_periods_price_is_the_slope_of_its_optimal_cost():
+    problem = dedkit.load("ed3")
+    here, above = (dedkit.solve(problem.replace(demand=d), gap=1e-7) for d in (850, 850.1))
+    assert here.prices.energy[1] == pytest.approx((above.cost - here.cost) / 0.1, rel=1e-3)
 
 
 def test_a_wider_gap_counts_as_optimal():
