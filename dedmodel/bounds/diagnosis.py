@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from dedmodel.bounds.phrases import listed, mw
 from dedmodel.data.curves import bands
 from dedmodel.data.objective import FEASIBILITY
 from dedmodel.data.system import System
@@ -21,7 +22,6 @@ from dedmodel.solvers.highs import solve_highs
 # Balance gives way last, so that it is blamed only if dropping the others would not help.
 _WEIGHTS = {"reserve": 1.0, "group": 30.0, "balance": 1000.0}
 _UNEXPLAINED = "no schedule meets all the constraints together"
-_MOST_NAMES = 8
 _MOST_ROUNDS = 8
 
 
@@ -84,7 +84,7 @@ def _describe(system: System, model: pyo.ConcreteModel) -> str:
 
 
 def _fault(family: str, name: str, size: float, short: bool) -> str:
-    amount = f"{size:,.6g} MW"
+    amount = f"{mw(size)} MW"
     if family == "group":
         side = "below its p_min" if short else "above its p_max"
         return f"group {name!r} is {amount} {side}"
@@ -108,13 +108,8 @@ def _obstacles(system: System, outputs: np.ndarray) -> list[str]:
             _at(sums, rows.low[-1]) | _at(sums, rows.high[-1])
         ],
     }
-    return [f"{what} {_listed(whose.tolist())}" for what, whose in pressed.items() if len(whose)]
+    return [f"{what} {listed(whose.tolist())}" for what, whose in pressed.items() if len(whose)]
 
 
 def _at(values: Any, limits: np.ndarray) -> np.ndarray:
     return np.abs(values - limits) < 1e-5
-
-
-def _listed(names: list[str]) -> str:
-    rest = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return ", ".join(names[:_MOST_NAMES]) + rest

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dedmodel.bounds.phrases import mw, units_named
 from dedmodel.bounds.reach import Reach, reach_of
 from dedmodel.data.system import System
 
 _EVERY_LAG = 48  # ramps are checked over each span up to this, and over a sample of longer ones
-_NAMES_SHOWN = 5
 
 
 class _Finding(NamedTuple):
@@ -32,9 +32,9 @@ def _stranded_units(system: System, reach: Reach) -> Iterator[_Finding]:
     for t, i in np.argwhere(reach.low > reach.high)[:1]:
         unit, low, high = system.units[i], system.low[t, i], system.high[t, i]
         origin = system.initial[i]
-        start = "" if np.isnan(origin) else f" from its initial {_mw(origin)} MW"
+        start = "" if np.isnan(origin) else f" from its initial {mw(origin)} MW"
         if low > high:
-            goal = f"its limits of {_mw(unit.p_min)} to {_mw(unit.p_max)} MW"
+            goal = f"its limits of {mw(unit.p_min)} to {mw(unit.p_max)} MW"
             goal, missing = goal if start else "an output that fits both neighbours", low - high
         else:
             goal = "any output outside its prohibited zones"
@@ -44,30 +44,36 @@ def _stranded_units(system: System, reach: Reach) -> Iterator[_Finding]:
                 max(low - edge, edge - high) for edge in inside if not low <= edge <= high
             )
         reason = f"unit {unit.name} cannot ramp{start} to {goal} by {_period(system, t)}"
-        yield _Finding(t, f"{reason}: {_mw(missing)} MW short")
+        yield _Finding(t, f"{reason}: {mw(missing)} MW short")
 
 
 def _capacity(system: System, reach: Reach) -> Iterator[_Finding]:
     for t, missing in _first(system.demand - reach.most_supply, reach):
         held = reach.high[t] < reach.top
-        limit = f"{_names(system, held)} held back by ramp limits" if held.any() else "capacity"
+        limit = (
+            f"{units_named(system, held)} held back by ramp limits" if held.any() else "capacity"
+        )
         yield _Finding(
             t,
-            f"demand on the units is {_mw(system.demand[t])} MW in {_period(system, t)}, and all "
-            f"together can supply {_mw(reach.most_supply[t])}{_after_losses(system)} ({limit}): "
-            f"{_mw(missing)} MW short",
+            f"demand on the units is {mw(system.demand[t])} MW in {_period(system, t)}, and all "
+            f"together can supply {mw(reach.most_supply[t])}{_after_losses(system)} ({limit}): "
+            f"{mw(missing)} MW short",
         )
 
 
 def _minimum_output(system: System, reach: Reach) -> Iterator[_Finding]:
     for t, excess in _first(reach.least_supply - system.demand, reach):
         held = reach.low[t] > reach.bottom
-        limit = f"{_names(system, held)} held up by ramp limits" if held.any() else "minimum output"
+        limit = (
+            f"{units_named(system, held)} held up by ramp limits"
+            if held.any()
+            else "minimum output"
+        )
         yield _Finding(
             t,
-            f"demand on the units is {_mw(system.demand[t])} MW in {_period(system, t)}, and all "
-            f"together must supply {_mw(reach.least_supply[t])}{_after_losses(system)} ({limit}): "
-            f"{_mw(excess)} MW too much",
+            f"demand on the units is {mw(system.demand[t])} MW in {_period(system, t)}, and all "
+            f"together must supply {mw(reach.least_supply[t])}{_after_losses(system)} ({limit}): "
+            f"{mw(excess)} MW too much",
         )
 
 
@@ -88,9 +94,9 @@ def _ramps(system: System, reach: Reach) -> Iterator[_Finding]:
                 since = "into" if lag == 1 else f"from {_period(system, start)} to"
                 yield _Finding(
                     start + lag,
-                    f"demand {verb} {_mw(change[start])} MW {since} {_period(system, start + lag)}"
-                    f", and all units together can ramp {_mw(able)}{_after_losses(system)}: "
-                    f"{_mw(missing)} MW short",
+                    f"demand {verb} {mw(change[start])} MW {since} {_period(system, start + lag)}"
+                    f", and all units together can ramp {mw(able)}{_after_losses(system)}: "
+                    f"{mw(missing)} MW short",
                 )
 
 
@@ -111,9 +117,9 @@ def _groups(system: System, reach: Reach) -> Iterator[_Finding]:
             row = excess[t].argmax()
             yield _Finding(
                 t,
-                f"group {rows.names[row]} ({_names(system, rows.matrix[row] != 0)}) {rule} "
-                f"{_mw(limit[t, row])} MW in {_period(system, t)}, but {fact} "
-                f"{_mw(amount[t, row])}: {_mw(missing)} MW apart",
+                f"group {rows.names[row]} ({units_named(system, rows.matrix[row] != 0)}) {rule} "
+                f"{mw(limit[t, row])} MW in {_period(system, t)}, but {fact} "
+                f"{mw(amount[t, row])}: {mw(missing)} MW apart",
             )
 
 
@@ -129,9 +135,9 @@ def _reserve(system: System, reach: Reach) -> Iterator[_Finding]:
     for t, missing in _first(reserve.required - able, reach):
         yield _Finding(
             t,
-            f"{_period(system, t)} needs {_mw(reserve.required[t])} MW of spinning reserve, and "
-            f"all units together can hold {_mw(able[t])} while meeting demand: "
-            f"{_mw(missing)} MW short",
+            f"{_period(system, t)} needs {mw(reserve.required[t])} MW of spinning reserve, and "
+            f"all units together can hold {mw(able[t])} while meeting demand: "
+            f"{mw(missing)} MW short",
         )
 
 
@@ -152,13 +158,3 @@ def _period(system: System, t: int) -> str:
 
 def _after_losses(system: System) -> str:
     return " after losses" if system.losses else ""
-
-
-def _names(system: System, chosen: np.ndarray) -> str:
-    names = [system.units[i].name for i in np.flatnonzero(chosen)]
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
-
-
-def _mw(power: float) -> str:
-    return f"{power:.3g}" if abs(power) < 0.1 else f"{power:,.3f}".rstrip("0").rstrip(".")

@@ -151,9 +151,9 @@ class System:
         steps = np.arange(1, len(low) + 1)[:, None]
         rise, fall = steps * self.ramp_up, steps * self.ramp_down
         if before is not None:
-            low, high = np.fmax(low, before - fall), np.fmin(high, before + rise)
+            low, high = _narrowed(low, high, before - fall, before + rise)
         if after is not None:
-            low, high = np.fmax(low, after - rise[::-1]), np.fmin(high, after + fall[::-1])
+            low, high = _narrowed(low, high, after - rise[::-1], after + fall[::-1])
         if before is None:
             before = self.initial if start == 0 else np.full_like(self.initial, np.nan)
         reserve = self.reserve
@@ -201,6 +201,13 @@ class System:
         if self.objective.emission_cap is not None:
             excesses.append(np.array(self.emission(outputs) - self.objective.emission_cap))
         return all((excess <= TOLERANCE).all() for excess in excesses)
+
+
+def _narrowed(
+    low: np.ndarray, high: np.ndarray, least: np.ndarray, most: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    # Rounded, so that a ramp of 20.1 from 100.1 does reach a zone's edge at 120.2.
+    return np.fmax(low, least.round(10)), np.fmin(high, most.round(10))
 
 
 def _column(units: tuple[Unit, ...], key: str, absent: float = np.inf) -> np.ndarray:

@@ -51,6 +51,14 @@ def test_a_cap_below_the_least_emission_is_infeasible():
     assert "17,852.96" in result.reason
 
 
+@pytest.mark.parametrize("method", ["auto", "exact"])
+def test_a_zone_edge_exactly_one_ramp_away_is_within_reach(method):
+    assert 100.1 + 20.1 < 120.2  # in floating point
+    edgy = Unit(p_min=0, p_max=200, c1=1, p_initial=100.1, ramp_up=20.1, zones=[(100.1, 120.2)])
+    problem = Problem(units=[edgy, Unit(p_min=0, p_max=50, c1=9)], demand=150)
+    assert dedkit.solve(problem, method).cost == pytest.approx(120.2 + 9 * 29.8)
+
+
 def test_running_out_of_time_is_not_a_proof():
     rng = np.random.default_rng(1)
     sizes = rng.uniform(50, 100, 40)

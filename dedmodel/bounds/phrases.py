@@ -1,0 +1,22 @@
+"""Names and amounts, as the reasons for infeasibility word them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dedmodel.data.system import System
+
+_NAMES_SHOWN = 5
+
+
+def listed(names: Sequence[str]) -> str:
+    more = len(names) - _NAMES_SHOWN
+    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def units_named(system: System, chosen: np.ndarray) -> str:
+    return listed([system.units[i].name for i in np.flatnonzero(chosen)])
+
+
+def mw(power: float) -> str:
+    return f"{power:.3g}" if abs(power) < 0.1 else f"{power:,.3f}".rstrip("0").rstrip(".")
