@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
-from dedmodel import clock
 from dedmodel.bounds.lagrangian.ascent import FINE, FINEST, nominal_seconds
 from dedmodel.data.system import System
 from dedmodel.data.unit import Unit
 from dedmodel.run import Outcome, Run
+from hybrid.default.loading import loading_pyomo
 from hybrid.default.polish import leaving_time_to_polish
 from hybrid.default.steps import Steps
 
@@ -21,7 +21,7 @@ def auto(system: System, run: Run) -> Outcome:
     """The cheapest schedule that the budget allows, with a proven bound."""
     steps, run = Steps(system, run), leaving_time_to_polish(system, run)
     _get_close(steps, run)
-    for budget in (run.effort, math.inf) if run.timed else (run.effort,):
+    for budget in (run.effort, math.inf) if run.timed else (run.effort / 2,):
         steps.seek_consensus(run.share(0.2), budget)
         steps.close_gap_if_easy(run.share(0.3))
     steps.search(run, math.inf if run.timed else 0.9 * steps.standard_moves)
@@ -61,7 +61,7 @@ def miqp(system: System, run: Run) -> Outcome:
 
 
 def _externally(system: System, run: Run, form: str) -> Outcome:
-    with clock.paused():
+    with loading_pyomo():
         from hybrid.external import solve_externally
     return solve_externally(system, run, form)
 
