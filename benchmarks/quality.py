@@ -43,10 +43,10 @@ def easy() -> None:
 
 
 def generated() -> None:
-    """No cost is known for these, so the reference is a run four times as long, on a new seed."""
-    header("Variant, 5 s", "Cost after 20 s", *COLUMNS)
+    """No cost is known for these, so the reference is a run three times as long, on a new seed."""
+    header("Variant, 10 s", "Cost after 30 s", *COLUMNS)
     for label, problem in variants().items():
-        measure(label, problem, dedkit.solve(problem, seed=0, time_limit=20).cost, 5)
+        measure(label, problem, dedkit.solve(problem, seed=0, time_limit=30).cost, 10)
 
 
 def variants() -> dict[str, dedkit.Problem]:

@@ -8,12 +8,11 @@ one. Where a paper gives no budget, the method's default is used; docs/papers.md
 """
 
 import argparse
-import csv
 import statistics
 import time
-from pathlib import Path
 from typing import Any, NamedTuple
 
+from common import TARGETS
 from joblib import Parallel, delayed
 
 import dedkit
@@ -62,21 +61,19 @@ ROWS = (
 )
 HEADER = (
     "| Method | Case | Paper's figure | Its schedule's true cost | Our best | Mean | Worst "
-    "| Feasible runs | Evaluations per run | CPU s per run | Verdict |\n"
-    "|---|---|--:|--:|--:|--:|--:|--:|--:|--:|---|"
+    "| Feasible runs | Evaluations per run | Verdict |\n"
+    "|---|---|--:|--:|--:|--:|--:|--:|--:|---|"
 )
 
 
 class Trial(NamedTuple):
     cost: float | None
     evaluations: int
-    seconds: float
 
 
 def run_once(method: str, case: str, options: dict[str, Any], seed: int) -> Trial:
-    started = time.process_time()
     result = dedkit.solve(case, method, seed, threads=1, options=options)
-    return Trial(result.cost, result.evaluations, time.process_time() - started)
+    return Trial(result.cost, result.evaluations)
 
 
 def run_row(row: Row, minutes: float, jobs: int) -> list[Trial]:
@@ -106,13 +103,6 @@ def printed_schedule(row: Row) -> str:
     return money(verdict.cost) + flaw
 
 
-def optimum(case: str) -> float:
-    """Of the linear and convex cases, whose known cost is the optimum."""
-    with Path(__file__).with_name("targets.csv").open(encoding="utf-8") as file:
-        costs = {line["case"]: line["known_feasible_cost"] for line in csv.DictReader(file)}
-    return float(costs[case])
-
-
 def judge(row: Row, costs: list[float]) -> str:
     if not costs:
         return "**not reached**: no feasible run"
@@ -121,7 +111,7 @@ def judge(row: Row, costs: list[float]) -> str:
     words = f"**not reached**: {100 * (min(costs) / row.figure - 1):.2g} % above"
     if row.within is None:
         return words
-    least = optimum(row.case)
+    least = TARGETS[row.case]  # these rows are convex, so the known cost is the optimum
     close = sum(cost <= least * (1 + row.within) for cost in costs)
     if row.figure < least:
         words += f", but the figure is below the optimum of this data, {money(least)}"
@@ -138,7 +128,6 @@ def line(row: Row, trials: list[Trial]) -> str:
         *(money(summary(costs)) if costs else "-" for summary in (min, statistics.mean, max)),
         f"{len(costs)} of {len(trials)}",
         f"{statistics.mean(trial.evaluations for trial in trials):,.0f}",
-        f"{statistics.median(trial.seconds for trial in trials):.1f}",
         judge(row, costs),
     ]
     return "| " + " | ".join(cells) + " |"

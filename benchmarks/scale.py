@@ -74,7 +74,7 @@ def cores() -> None:
     header("Case", "Moves per second, one core", "Two cores", "Ratio")
     for name in "ded10", "ded100":
         start = dedkit.solve(name, time_limit=2)
-        pairs = [[_moves_per_second(start, threads) for threads in (1, 2)] for _ in range(5)]
+        pairs = [[_moves_per_second(start, threads) for threads in (1, 2)] for _ in range(11)]
         one, two = map(statistics.median, zip(*pairs, strict=True))
         row(f"`{name}`", f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}")
 
