@@ -5,6 +5,7 @@ import resource
 import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from typing import NamedTuple
 
 from common import (
@@ -71,12 +72,15 @@ def growth() -> None:
 
 
 def cores() -> None:
-    header("Case", "Moves per second, one core", "Two cores", "Ratio")
+    """Two separate one-core searches at once show the most that this machine's cores can give."""
+    header("Case", "Moves per second, one core", "Two cores", "Ratio", "Two processes, ratio")
     for name in "ded10", "ded100":
         start = dedkit.solve(name, time_limit=2)
-        pairs = [[_moves_per_second(start, threads) for threads in (1, 2)] for _ in range(11)]
-        one, two = map(statistics.median, zip(*pairs, strict=True))
-        row(f"`{name}`", f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}")
+        rate = partial(_moves_per_second, start)
+        with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+            rates = [(rate(1), rate(2), sum(pool.map(rate, (1, 1)))) for _ in range(11)]
+        one, two, apart = map(statistics.median, zip(*rates, strict=True))
+        row(f"`{name}`", f"{one:,.0f}", f"{two:,.0f}", f"{two / one:.2f}", f"{apart / one:.2f}")
 
 
 def _moves_per_second(start: dedkit.Result, threads: int) -> float:
