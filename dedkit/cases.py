@@ -5,20 +5,20 @@ import re
 from pathlib import Path
 from typing import Any
 
+from dedfiles.atomic import PathLike
+from dedfiles.case_json import read_case, write_case
+from dedfiles.cells.frames import frame_grid, is_pandas
+from dedfiles.cells.numbers import marks_of
+from dedfiles.matpower import matpower_fields
+from dedfiles.tables import case as tables
+from dedfiles.tables.labels.letters import order_named
+from dedfiles.tables.periods import Profile, read_demand
+from dedfiles.tables.template import write_case_folder, write_case_workbook
+from dedfiles.text import exists
 from dedkit.arguments import require_number
 from dedmodel.data.loss import Loss
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError, located, unknown
-from dedmodel.files.atomic import PathLike
-from dedmodel.files.case_json import read_case, write_case
-from dedmodel.files.cells.frames import frame_grid, is_pandas
-from dedmodel.files.cells.numbers import marks_of
-from dedmodel.files.matpower import matpower_fields
-from dedmodel.files.tables import case as tables
-from dedmodel.files.tables.labels.letters import order_named
-from dedmodel.files.tables.periods import Profile, read_demand
-from dedmodel.files.tables.template import write_case_folder, write_case_workbook
-from dedmodel.files.text import exists
 from instances.catalogue import case_names, load_case
 
 Case = Problem | PathLike

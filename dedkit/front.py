@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from dedfiles.atomic import PathLike, writable, write_text
+from dedfiles.documents import dump_document
 from dedkit.arguments import require_number, require_whole
 from dedkit.cases import Case, as_problem
 from dedkit.methods import Algorithm, check_settings, find_method, method_name
@@ -20,8 +22,6 @@ from dedmodel.data.limits import require_at_most
 from dedmodel.data.objective import LEAST_EMISSION
 from dedmodel.data.problem import Problem
 from dedmodel.data.system import System
-from dedmodel.files.atomic import PathLike, writable, write_text
-from dedmodel.files.documents import dump_document
 from dedmodel.run import Monitor, Outcome, Run, available_cores
 from hybrid.pareto import Point, Task, best_compromise, trace
 
@@ -75,7 +75,7 @@ class ParetoFront:
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw emission against cost, with the compromise marked."""
-        from dedkit.plots import plot_pareto
+        from dedreport.plots import plot_pareto
 
         return plot_pareto(self, ax)
 
@@ -92,7 +92,7 @@ class ParetoFront:
         return f"<ParetoFront of {len(self)} points" + (f": {self.reason}>" if self.reason else ">")
 
     def _repr_html_(self) -> str:
-        from dedkit.output.notebook import front_html
+        from dedreport.notebook import front_html
 
         return front_html(self)
 
@@ -192,7 +192,7 @@ def front_to_document(front: ParetoFront) -> dict[str, Any]:
 
 
 def _save(front: ParetoFront, path: PathLike) -> None:
-    from dedmodel.files.sheets import write_csv, write_workbook
+    from dedfiles.sheets import write_csv, write_workbook
 
     table: list[list[Any]] = [["point", "cost", "emission", "compromise"]]
     table += [[k, p.cost, p.emission, p is front.compromise] for k, p in enumerate(front, 1)]
@@ -200,13 +200,13 @@ def _save(front: ParetoFront, path: PathLike) -> None:
         case ".csv":
             write_csv(path, table)
         case ".xlsx":
-            from dedkit.output.saving import schedule_rows
+            from dedreport.saving import schedule_rows
 
             schedules = {f"point {k}": schedule_rows(p) for k, p in enumerate(front, 1)}
             write_workbook(path, {"front": table, **schedules})
         case ".json":
             write_text(path, dump_document(front_to_document(front)))
         case ".html":
-            from dedkit.output.report import write_report
+            from dedreport.report import write_report
 
             write_report(front, path)

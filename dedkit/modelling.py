@@ -7,6 +7,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from dedfiles import solver_files
+from dedfiles.atomic import PathLike, writable
 from dedkit.arguments import require_number, require_whole
 from dedkit.cases import Case, as_problem
 from dedkit.methods import find_method
@@ -18,8 +20,6 @@ from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
 from dedmodel.data.system import System
 from dedmodel.errors import InputError, InputWarning, unknown
-from dedmodel.files.atomic import PathLike, writable
-from dedmodel.model import writers
 from dedmodel.model.builder import FORMS, build
 from dedmodel.run import DEFAULT_GAP, Outcome, Run
 from dedmodel.solvers.arrays.reader import active_objective, read
@@ -122,11 +122,11 @@ def export(
     The form is "exact" by default. Where .lp or .mps cannot hold a form's sines or exponentials,
     the form "milp" is written, with a warning. The other parameters are those of `build_model`.
     """
-    path = writable(path, writers.SUFFIXES)
-    for file in writers.files_of(path):
+    path = writable(path, solver_files.SUFFIXES)
+    for file in solver_files.files_of(path):
         writable(file)
     problem, goal = as_problem(problem), objective_from(objective, emission_price, emission_cap)
-    system, form = writers.with_safe_names(System.of(problem, goal)), form or "exact"
+    system, form = solver_files.with_safe_names(System.of(problem, goal)), form or "exact"
     model = _build(problem, system, form, schedule)
     if path.suffix.lower() != ".nl" and len(read(model).curved.row):
         warnings.warn(
@@ -136,7 +136,7 @@ def export(
             stacklevel=2,
         )
         form, model = "milp", build(system, "milp")
-    writers.write(model, path)
+    solver_files.write(model, path)
     return form
 
 

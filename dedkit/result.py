@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from dedfiles.atomic import PathLike
 from dedmodel.audit import FEASIBILITY_TOLERANCE, Audit, audit
 from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
-from dedmodel.files.atomic import PathLike
 from dedmodel.run import Outcome, Prices, Progress, Run, relative_gap
 
 if TYPE_CHECKING:
@@ -110,13 +110,13 @@ class Result:
 
     def save(self, path: PathLike) -> None:
         """Write .json (which `load_result` reads back), .csv, .xlsx or an .html report."""
-        from dedkit.output.saving import save_result
+        from dedreport.saving import save_result
 
         save_result(self, path)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the stacked dispatch against demand."""
-        from dedkit.plots import plot_dispatch
+        from dedreport.plots import plot_dispatch
 
         return plot_dispatch(self, ax)
 
@@ -126,7 +126,7 @@ class Result:
         return f"<Result {self.status}{known}" + (f": {self.reason}>" if self.reason else ">")
 
     def _repr_html_(self) -> str:
-        from dedkit.output.notebook import result_html
+        from dedreport.notebook import result_html
 
         return result_html(self)
 

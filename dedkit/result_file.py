@@ -8,15 +8,15 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, NonNegativeInt, StrictBool, model_validator
 
+from dedfiles.atomic import PathLike
+from dedfiles.case_json import case_from_document, case_to_document
+from dedfiles.documents import read_document, without_version
 from dedkit.result import Result, Status, referee
 from dedmodel.audit import audit
 from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
 from dedmodel.data.record import NonNegative, Number, Record
 from dedmodel.errors import InputError, located
-from dedmodel.files.atomic import PathLike
-from dedmodel.files.case_json import case_from_document, case_to_document
-from dedmodel.files.documents import read_document, without_version
 from dedmodel.run import Outcome, Prices, Progress, Run
 
 FORMAT_VERSION = 1

@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dedfiles.cells import workbook
+from dedfiles.cells.delimited import read_delimited
+from dedfiles.cells.frames import frame_grid, is_pandas
+from dedfiles.cells.grid import Grid
+from dedfiles.documents import read_document, without_version
+from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.schedule import read_schedule
+from dedfiles.text import exists
 from dedkit.result import Result
 from dedmodel.data import limits
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError, located, unknown
-from dedmodel.files.cells import workbook
-from dedmodel.files.cells.delimited import read_delimited
-from dedmodel.files.cells.frames import frame_grid, is_pandas
-from dedmodel.files.cells.grid import Grid
-from dedmodel.files.documents import read_document, without_version
-from dedmodel.files.tables.labels.names import UnitNames
-from dedmodel.files.tables.schedule import read_schedule
-from dedmodel.files.text import exists
 from instances.schedules import published_schedules
 
 

@@ -5,10 +5,10 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from dedfiles.case_json import read_case
 from dedmodel.data.problem import Problem
 from dedmodel.data.tiling import tile
 from dedmodel.errors import unknown
-from dedmodel.files.case_json import read_case
 
 _FOLDER = Path(__file__).parent
 _COPIES_OF_DED10 = {"ded30": 3, "ded100": 10, "ded500": 50}

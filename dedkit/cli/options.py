@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from dedfiles.atomic import writable
 from dedmodel.errors import InputError
-from dedmodel.files.atomic import writable
 
 if TYPE_CHECKING:
     from dedmodel.data.problem import Problem

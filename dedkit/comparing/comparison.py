@@ -9,10 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from dedfiles.atomic import PathLike
 from dedkit.arguments import require_whole
 from dedkit.comparing.plan import Budget, Cases, Methods, labelled_cases, plan_trials
-from dedkit.comparing.reporting import statistics, tables
-from dedkit.comparing.reporting.tally import Tally
 from dedkit.comparing.running.study import Study
 from dedkit.comparing.running.trial import Trial
 from dedkit.comparing.running.workers import Workers
@@ -20,7 +19,8 @@ from dedkit.result import Result
 from dedkit.solving import objective_from
 from dedmodel.data.objective import LEAST_COST, Objective
 from dedmodel.data.problem import Problem
-from dedmodel.files.atomic import PathLike
+from dedreport.comparison import statistics, tables
+from dedreport.comparison.tally import Tally
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,13 +79,13 @@ class Comparison:
 
     def save(self, path: PathLike) -> None:
         """Write .csv (the summary), .md, .tex, .xlsx, .json or an .html report."""
-        from dedkit.comparing.reporting.saving import save_comparison
+        from dedreport.comparison.saving import save_comparison
 
         save_comparison(self, path)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw a box plot of each method's runs."""
-        from dedkit.plots import plot_comparison
+        from dedreport.plots import plot_comparison
 
         return plot_comparison(self, ax)
 
@@ -93,7 +93,7 @@ class Comparison:
         return f"<Comparison of {len(self.runs)} runs>\n{self.summary.to_string(index=False)}"
 
     def _repr_html_(self) -> str:
-        from dedkit.output.notebook import comparison_html
+        from dedreport.notebook import comparison_html
 
         return comparison_html(self)
 

@@ -11,7 +11,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from dedmodel.errors import InputError
-from dedmodel.model.writers import write_nl
+from dedmodel.model.nl import write_nl
 from dedmodel.run import Run
 from dedmodel.solvers.solution import INFEASIBLE, Solution
 

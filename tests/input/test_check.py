@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dedkit
+from dedfiles.sheets import write_csv, write_workbook
 from dedkit import InputError, Violation
 from dedkit.schedules import as_outputs
-from dedmodel.files.sheets import write_csv, write_workbook
 from instances.schedules import published_schedules
 from tests.random_cases import random_case
 

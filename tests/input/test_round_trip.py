@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dedkit
-from dedmodel.files.cells.delimited import read_delimited
-from dedmodel.files.cells.workbook import read_workbook
-from dedmodel.files.sheets import write_csv, write_workbook
+from dedfiles.cells.delimited import read_delimited
+from dedfiles.cells.workbook import read_workbook
+from dedfiles.sheets import write_csv, write_workbook
 from tests.random_cases import FEATURES, random_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::dedkit.InputWarning")

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dedkit
+from dedfiles.cells.numbers import parse_number
 from dedkit import InputError, InputWarning, Unit
 from dedmodel.data import limits
-from dedmodel.files.cells.numbers import parse_number
 
 pytestmark = pytest.mark.filterwarnings("ignore::dedkit.InputWarning")
 

@@ -6,7 +6,7 @@ import highspy
 import pytest
 
 import dedkit
-from dedmodel.model import writers
+from dedfiles import solver_files
 from dedmodel.run import Run
 from dedmodel.solvers.highs import solve_highs
 
@@ -68,7 +68,7 @@ def test_the_command_says_which_form_it_wrote(cli, tmp_path):
     assert "balance[1]" in (tmp_path / "m.row").read_text().split()
 
 
-@pytest.mark.parametrize("suffix", writers.SUFFIXES)
+@pytest.mark.parametrize("suffix", solver_files.SUFFIXES)
 def test_any_names_come_out_safe_and_distinct(tmp_path, suffix):
     units = [
         {"name": name, "p_min": 0, "p_max": 10, "c0": 1, "c1": k, "zones": [[1, 2]]}
@@ -96,7 +96,7 @@ def test_a_failed_write_leaves_the_old_files_whole(tmp_path, monkeypatch):
 
     dedkit.export("ed3", tmp_path / "m.nl")
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    monkeypatch.setattr(writers, "write_nl", fail)
+    monkeypatch.setattr(solver_files, "write_nl", fail)
     with pytest.raises(dedkit.InputError, match="No space"):
         dedkit.export("ed40", tmp_path / "m.nl")
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

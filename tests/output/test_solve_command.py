@@ -8,9 +8,9 @@ import pytest
 
 import dedkit
 from dedkit import solving
-from dedkit.output.progress import progress_bar
 from dedmodel.data.objective import Objective
 from dedmodel.run import Progress
+from dedreport.progress import progress_bar
 from tests.output.made_up import (
     AWKWARD_NAMES,
     even_result,

@@ -108,7 +108,7 @@ def _is_folder(out: Path) -> bool:
 
 
 def _study_folder(out: Path, inputs: tuple[str | None, ...]) -> Path:
-    from dedkit.comparing.reporting.saving import FOLDER_FILES, SUFFIXES
+    from dedreport.comparison.saving import FOLDER_FILES, SUFFIXES
 
     if not _is_folder(out):
         shared.require_writable(out, SUFFIXES, inputs)
@@ -121,7 +121,7 @@ def _study_folder(out: Path, inputs: tuple[str | None, ...]) -> Path:
 
 
 def _save(comparison: "Comparison", out: Path | None, report: Path | None) -> None:
-    from dedkit.comparing.reporting.saving import save_to_folder
+    from dedreport.comparison.saving import save_to_folder
 
     if out and _is_folder(out):
         save_to_folder(comparison, out)
@@ -132,9 +132,9 @@ def _save(comparison: "Comparison", out: Path | None, report: Path | None) -> No
 
 
 def _show(comparison: "Comparison", as_json: bool) -> None:
-    from dedkit.comparing.reporting import tables
-    from dedkit.comparing.reporting.saving import comparison_to_document
-    from dedkit.output.wording import number
+    from dedreport.comparison import tables
+    from dedreport.comparison.saving import comparison_to_document
+    from dedreport.wording import number
 
     _warn_of_failures(comparison)
     if as_json:

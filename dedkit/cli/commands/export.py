@@ -29,8 +29,8 @@ def command(
     abc: Abc = None,
 ) -> None:
     """Write the model for another solver."""
+    from dedfiles.solver_files import files_of
     from dedkit.modelling import export
-    from dedmodel.model.writers import files_of
 
     written = export(load_case(case, demand, abc), file, form, objective=objective)
     say(f"Wrote the {written} form ({_MEANINGS[written]}) to {', '.join(map(str, files_of(file)))}")

@@ -60,7 +60,7 @@ def command(
 
 def _show(front: "ParetoFront", wanted: int, as_json: bool) -> None:
     from dedkit.front import front_to_document
-    from dedkit.output.wording import number
+    from dedreport.wording import number
 
     for note in dict.fromkeys(note for point in front for note in point.notes):
         notify(f"note: {note}")

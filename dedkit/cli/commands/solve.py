@@ -56,9 +56,9 @@ def command(
     as_json: shared.Json = False,
 ) -> None:
     """Find a schedule, audit it, and say how close to the optimum it is proven to be."""
-    from dedkit.output.progress import progress_bar
-    from dedkit.output.saving import RESULT_SUFFIXES
     from dedkit.solving import solve
+    from dedreport.progress import progress_bar
+    from dedreport.saving import RESULT_SUFFIXES
 
     shared.require_writable(out, RESULT_SUFFIXES, inputs=(case, demand))
     shared.require_writable(report, (".html",), inputs=(case, demand))
@@ -99,8 +99,8 @@ def _save(result: "Result", out: Path | None, report: Path | None) -> None:
 
 
 def _show(result: "Result", as_json: bool) -> None:
-    from dedkit.output.console import print_result
     from dedkit.result_file import answer_of
+    from dedreport.console import print_result
 
     if result.interrupted:
         notify("note: interrupted" + ("; this is the best schedule so far" * result.feasible))

@@ -8,14 +8,14 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
+from dedfiles.atomic import PathLike, writable, write_text
+from dedfiles.case_json import case_to_document
+from dedfiles.documents import dump_document, read_document, without_version
 from dedkit.comparing.running.fingerprint import fingerprint
 from dedkit.comparing.running.trial import Ending, Key, Trial
 from dedkit.result import Result
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError, InputWarning, located
-from dedmodel.files.atomic import PathLike, writable, write_text
-from dedmodel.files.case_json import case_to_document
-from dedmodel.files.documents import dump_document, read_document, without_version
 
 FORMAT_VERSION = 1
 

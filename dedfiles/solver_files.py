@@ -1,0 +1,71 @@
+"""Writing a model as a solver's file, under names that every reader accepts."""
+
+import io
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+import pyomo.core as pyo
+from pyomo.repn.plugins.lp_writer import LPWriter
+from pyomo.repn.plugins.mps import ProblemWriter_mps
+
+from dedfiles.atomic import replacing
+from dedmodel.data.system import System
+from dedmodel.model.nl import write_nl
+
+SUFFIXES = (".nl", ".lp", ".mps")
+_LONGEST_NAME = 40
+
+
+def with_safe_names(system: System) -> System:
+    """The same system, with units and groups named in ASCII letters, digits and underscores."""
+    names = _safe((unit.name for unit in system.units), "unit")
+    units = tuple(unit.replace(name=name) for unit, name in zip(system.units, names, strict=True))
+    rows = system.rows._replace(names=tuple(_safe(system.rows.names, "group")))
+    return replace(system, units=units, rows=rows)
+
+
+def files_of(path: Path) -> list[Path]:
+    """The files that `write` makes: beside a .nl file go its row and column names."""
+    names = (".row", ".col") if path.suffix.lower() == ".nl" else ()
+    return [path, *map(path.with_suffix, names)]
+
+
+def write(model: pyo.ConcreteModel, path: Path) -> None:
+    """Write the format that the suffix names. No file is replaced until all are complete."""
+    with ExitStack() as stack:
+        drafts = [stack.enter_context(replacing(file)) for file in files_of(path)]
+        if path.suffix.lower() == ".mps":
+            _write_mps(model, drafts[0])
+        elif path.suffix.lower() == ".lp":
+            _write_lp(model, drafts[0])
+        else:
+            with ExitStack() as opened:
+                write_nl(model, *(opened.enter_context(d.open("w", newline="")) for d in drafts))
+
+
+def _write_lp(model: pyo.ConcreteModel, path: Path) -> None:
+    text = io.StringIO()
+    LPWriter().write(model, text, symbolic_solver_labels=True)
+    path.write_text(text.getvalue().replace(" ^ 2\n", "^2\n"))  # SCIP cannot read the spaces
+
+
+def _write_mps(model: pyo.ConcreteModel, path: Path) -> None:
+    options = {"symbolic_solver_labels": True, "skip_objective_sense": True}
+    ProblemWriter_mps(int_marker=True)(model, str(path), lambda _: True, options)
+
+
+def _safe(names: Iterable[str], kind: str) -> list[str]:
+    taken: dict[str, str] = {}
+    for number, name in enumerate(names, 1):
+        plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+        safe = re.sub(r"[^A-Za-z0-9]+", "_", plain)[:_LONGEST_NAME].strip("_")
+        if not safe[:1].isalpha():
+            safe = f"{kind}_{safe or number}"
+        while safe.lower() in taken:
+            safe += f"_{number}"
+        taken[safe.lower()] = safe
+    return list(taken.values())

@@ -1,0 +1,20 @@
+"""Pictures of results. Each function draws on the matplotlib axes that it is given, or on a
+new figure, and returns the axes."""
+
+from dedreport.plots import (
+    plot_comparison,
+    plot_convergence,
+    plot_cost_curve,
+    plot_dispatch,
+    plot_pareto,
+    plot_prices,
+)
+
+__all__ = [
+    "plot_comparison",
+    "plot_convergence",
+    "plot_cost_curve",
+    "plot_dispatch",
+    "plot_pareto",
+    "plot_prices",
+]
