@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +27,15 @@ Case = Problem | PathLike
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf"
 
 
-def load(case: PathLike, *, demand: Any = None, abc: str | None = None) -> Problem:
+def load(
+    case: PathLike,
+    *,
+    demand: Any = None,
+    abc: str | None = None,
+    columns: Mapping[str, str] | Sequence[str] | None = None,
+    network: str | None = None,
+    contingencies: str | Sequence[str] | None = None,
+) -> Problem:
     """Load a bundled case by name, or your own. docs/input-files.md describes the files.
 
     Parameters
@@ -50,6 +59,13 @@ def load(case: PathLike, *, demand: Any = None, abc: str | None = None) -> Probl
             f"a case is a Problem, a bundled name or a path (got {type(case).__name__}); "
             "for DataFrames, use dedkit.from_tables"
         )
+    for key, value in {
+        "columns": columns,
+        "network": network,
+        "contingencies": contingencies,
+    }.items():
+        if value:
+            raise InputError(f"{key} cannot be applied to {case}")
     order = order_named(abc)
     profile = None if demand is None else _profile(demand)
     if isinstance(case, str) and case in case_names():
