@@ -17,6 +17,9 @@ _COPIES_OF_DED10 = {"ded30": 3, "ded100": 10, "ded500": 50}
 class PublishedCost(NamedTuple):
     cost: float
     source: str
+    # What the paper's own schedule costs on our data, if that is far from the printed cost. The
+    # two then come from different cost functions, and no saving can be claimed against `cost`.
+    repriced: float | None = None
 
 
 def case_names() -> list[str]:
@@ -37,6 +40,10 @@ def load_case(name: str) -> Problem:
 def published_costs() -> dict[str, PublishedCost]:
     with (_FOLDER / "published_costs.csv").open(encoding="utf-8", newline="") as file:
         return {
-            row["case"]: PublishedCost(float(row["published_cost"]), row["published_by"])
+            row["case"]: PublishedCost(
+                float(row["published_cost"]),
+                row["published_by"],
+                float(row["repriced"]) if row["repriced"] else None,
+            )
             for row in csv.DictReader(file)
         }

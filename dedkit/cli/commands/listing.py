@@ -35,7 +35,7 @@ def _cases() -> list[dict[str, Any]]:
     published, rows = published_costs(), []
     for name in case_names():
         problem = load_case(name)
-        cost, authors = published.get(name, (None, None))
+        cost, authors, *_ = published.get(name, (None, None))
         rows.append(
             {
                 "name": name,
