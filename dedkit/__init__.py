@@ -1,43 +1,14 @@
 """Static and dynamic economic dispatch: audited schedules with proven bounds.
 
-The names in `__all__` are the public surface. Each loads on first use, so that importing
-dedkit, or asking the command line for help, loads no solver.
+The public names are listed in `__init__.pyi`, which type checkers and editors read too. Each
+loads on first use, so that importing dedkit, or asking the command line for help, loads no solver.
 """
 
-from importlib import import_module
-from typing import Any
+import lazy_loader
 
-__version__ = "0.1.0"
+from dedkit import shadowing
+from dedmodel.version import __version__ as __version__
 
-_EXPORTS = {
-    "dedkit.cases": ("from_tables", "list_cases", "load", "save"),
-    "dedkit.checking": ("Check", "check"),
-    "dedkit.comparing.comparison": ("Comparison", "compare"),
-    "dedkit.front": ("ParetoFront", "pareto"),
-    "dedkit.modelling": ("build_model", "export", "solve_model"),
-    "dedkit.result": ("Result",),
-    "dedkit.result_file": ("load_result",),
-    "dedkit.solving": ("solve",),
-    "dedmodel.audit": ("Violation",),
-    "dedmodel.data.loss": ("Loss",),
-    "dedmodel.data.problem": ("Group", "Problem", "Renewable"),
-    "dedmodel.data.tiling": ("tile",),
-    "dedmodel.data.unit": ("Emission", "Fuel", "Unit"),
-    "dedmodel.errors": ("InputError", "InputWarning"),
-    "heuristics.population.search": ("Search",),
-}
-_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+shadowing.keep_own_packages()
 
-__all__ = sorted([*_HOMES, "plots"])
-
-
-def __getattr__(name: str) -> Any:
-    if name == "plots":
-        return import_module("dedkit.plots")
-    if name not in _HOMES:
-        raise AttributeError(f"module 'dedkit' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

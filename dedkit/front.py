@@ -1,104 +1,24 @@
-"""`pareto`, and the `ParetoFront` that it returns."""
-
-from __future__ import annotations
+"""`pareto`: the trade-off between cost and emission."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
 
-import numpy as np
-
-from dedfiles.atomic import PathLike, writable, write_text
-from dedfiles.documents import dump_document
 from dedkit.arguments import require_number, require_whole
 from dedkit.cases import Case, as_problem
 from dedkit.methods import Algorithm, check_settings, find_method, method_name
-from dedkit.result import Result, referee
+from dedkit.referee import referee
+from dedkit.result import ParetoFront, Result
 from dedkit.solving import supervised
 from dedmodel.bounds.screening import screen
 from dedmodel.data.limits import require_at_most
 from dedmodel.data.objective import LEAST_EMISSION
-from dedmodel.data.problem import Problem
 from dedmodel.data.system import System
 from dedmodel.run import Monitor, Outcome, Run, available_cores
-from hybrid.pareto import Point, Task, best_compromise, trace
+from hybrid.pareto import Point, Task, trace
 
-if TYPE_CHECKING:
-    import pandas as pd
-    from matplotlib.axes import Axes
-
-__all__ = ["ParetoFront", "pareto"]
-
-FORMAT_VERSION = 1
-SUFFIXES = (".csv", ".xlsx", ".json", ".html")
 _MOST_POINTS = 1_000
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ParetoFront:
-    """What `pareto` returns: a sequence of audited results, none of which dominates another.
-
-    Attributes
-    ----------
-    points
-        Cheapest first, and so cleanest last. Empty if no schedule was found.
-    reason
-        Why there is no point.
-    interrupted
-        Whether Ctrl-C ended the work early.
-    """
-
-    problem: Problem
-    points: tuple[Result, ...]
-    seconds: float = 0.0
-    reason: str | None = None
-    interrupted: bool = False
-
-    @cached_property
-    def compromise(self) -> Result | None:
-        """The point with the largest summed fuzzy membership; None if there is no point."""
-        return self.points[best_compromise(self._figures)] if self.points else None
-
-    @cached_property
-    def table(self) -> pd.DataFrame:
-        """The "cost" and "emission" of each point, and whether it is the "compromise"."""
-        import pandas as pd
-
-        table = pd.DataFrame(self._figures, columns=["cost", "emission"]).rename_axis("point")
-        return table.assign(compromise=np.array([p is self.compromise for p in self], dtype=bool))
-
-    def save(self, path: PathLike) -> None:
-        """Write .csv (the table), .xlsx or .json (with the schedules), or an .html report."""
-        _save(self, path)
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw emission against cost, with the compromise marked."""
-        from dedreport.plots import plot_pareto
-
-        return plot_pareto(self, ax)
-
-    def __len__(self) -> int:
-        return len(self.points)
-
-    def __iter__(self) -> Iterator[Result]:
-        return iter(self.points)
-
-    def __getitem__(self, index: int) -> Result:
-        return self.points[index]
-
-    def __repr__(self) -> str:
-        return f"<ParetoFront of {len(self)} points" + (f": {self.reason}>" if self.reason else ">")
-
-    def _repr_html_(self) -> str:
-        from dedreport.notebook import front_html
-
-        return front_html(self)
-
-    @property
-    def _figures(self) -> np.ndarray:
-        return np.array([(p.cost, p.emission) for p in self], dtype=float).reshape(-1, 2)
 
 
 def pareto(
@@ -169,44 +89,3 @@ def _run_for(task: Task, whole: Run) -> Run:
     monitor.interrupted = whole.monitor.interrupted
     deadline = task.share * whole.seconds_left if whole.timed else math.inf
     return replace(whole, deadline=deadline, effort=task.effort, start=task.start, monitor=monitor)
-
-
-def front_to_document(front: ParetoFront) -> dict[str, Any]:
-    points = [
-        {
-            "cost": point.cost,
-            "emission": point.emission,
-            "compromise": point is front.compromise,
-            "schedule": np.asarray(point.outputs).tolist(),
-        }
-        for point in front
-    ]
-    return {
-        "format_version": FORMAT_VERSION,
-        "units": front.problem.unit_names,
-        "points": points,
-        "seconds": front.seconds,
-        "reason": front.reason,
-        "interrupted": front.interrupted,
-    }
-
-
-def _save(front: ParetoFront, path: PathLike) -> None:
-    from dedfiles.sheets import write_csv, write_workbook
-
-    table: list[list[Any]] = [["point", "cost", "emission", "compromise"]]
-    table += [[k, p.cost, p.emission, p is front.compromise] for k, p in enumerate(front, 1)]
-    match writable(path, SUFFIXES).suffix.lower():
-        case ".csv":
-            write_csv(path, table)
-        case ".xlsx":
-            from dedreport.saving import schedule_rows
-
-            schedules = {f"point {k}": schedule_rows(p) for k, p in enumerate(front, 1)}
-            write_workbook(path, {"front": table, **schedules})
-        case ".json":
-            write_text(path, dump_document(front_to_document(front)))
-        case ".html":
-            from dedreport.report import write_report
-
-            write_report(front, path)

@@ -12,7 +12,8 @@ from dedfiles.atomic import PathLike, writable
 from dedkit.arguments import require_number, require_whole
 from dedkit.cases import Case, as_problem
 from dedkit.methods import find_method
-from dedkit.result import Result, referee
+from dedkit.referee import referee
+from dedkit.result import Result
 from dedkit.schedules import as_outputs
 from dedkit.solving import objective_from, supervised
 from dedmodel.bounds.screening import screen

@@ -1,4 +1,4 @@
-"""The JSON form of a result. docs/results.md describes each key."""
+"""Reading a saved result, which trusts no figure that the audit can check."""
 
 import math
 from dataclasses import replace
@@ -9,17 +9,18 @@ import numpy as np
 from pydantic import Field, NonNegativeInt, StrictBool, model_validator
 
 from dedfiles.atomic import PathLike
-from dedfiles.case_json import case_from_document, case_to_document
+from dedfiles.case_json import case_from_document
 from dedfiles.documents import read_document, without_version
-from dedkit.result import Result, Status, referee
-from dedmodel.audit import audit
+from dedkit.referee import referee
+from dedkit.result import Result
 from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
 from dedmodel.data.record import NonNegative, Number, Record
 from dedmodel.errors import InputError, located
 from dedmodel.run import Outcome, Prices, Progress, Run
+from dedreport.data.result import Status
+from dedreport.files.result_json import FORMAT_VERSION
 
-FORMAT_VERSION = 1
 _AGREEMENT = 1e-9  # the relative rounding by which two machines' audits may differ
 
 # Unlike an input, a computed figure has no limit on its size.
@@ -36,41 +37,6 @@ def load_result(path: PathLike) -> Result:
     """
     with located(path):
         return result_from_document(read_document(Path(path)))
-
-
-def answer_of(result: Result) -> dict[str, Any]:
-    """What `dedkit solve --json` prints: a result file without the problem and the history."""
-    outputs, prices = result.outputs, result._prices
-    return {
-        "status": result.status,
-        "cost": result.cost,
-        "emission": result.emission,
-        "lower_bound": result.lower_bound,
-        "gap": result.gap,
-        "seconds": result.seconds,
-        "reason": result.reason,
-        "method": result.method,
-        "seed": result.seed,
-        "evaluations": None if result.evaluations is None else int(result.evaluations),
-        "interrupted": result.interrupted,
-        "notes": list(result.notes),
-        "units": list(result.problem.unit_names),
-        "schedule": None if outputs is None else outputs.tolist(),
-        "losses": None if outputs is None else audit(result.problem, outputs).losses.tolist(),
-        "prices": prices and _with_nulls(prices.energy),
-        "reserve_prices": prices and _with_nulls(prices.reserve),
-        "prices_are_local": bool(result.prices_are_local),
-    }
-
-
-def result_to_document(result: Result) -> dict[str, Any]:
-    return {
-        "format_version": FORMAT_VERSION,
-        **answer_of(result),
-        "objective": result._objective._asdict(),
-        "history": [_with_nulls(step) for step in result._history],
-        "problem": case_to_document(result.problem),
-    }
 
 
 def result_from_document(document: dict[str, Any]) -> Result:
@@ -90,8 +56,8 @@ def result_from_document(document: dict[str, Any]) -> Result:
         notes=stored.notes,
         evaluations=stored.evaluations,
         interrupted=stored.interrupted,
-        _prices=_prices(stored) if audited.feasible else None,
-        _history=tuple(Progress(*step) for step in np.array(stored.history, float).tolist()),
+        multipliers=_prices(stored) if audited.feasible else None,
+        trace=tuple(Progress(*step) for step in np.array(stored.history, float).tolist()),
     )
 
 
@@ -177,7 +143,3 @@ def _prices(stored: _Stored) -> Prices | None:
         return None
     energy, reserve = np.array([stored.prices, stored.reserve_prices], float)
     return Prices(energy, reserve, stored.prices_are_local)
-
-
-def _with_nulls(values: Any) -> list[float | None]:
-    return [float(value) if math.isfinite(value) else None for value in values]

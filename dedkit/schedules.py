@@ -18,6 +18,7 @@ from dedkit.result import Result
 from dedmodel.data import limits
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError, located, unknown
+from dedreport.files.result_json import FORMAT_VERSION
 from instances.schedules import published_schedules
 
 
@@ -69,8 +70,6 @@ def _grid(path: Path) -> Grid:
 
 
 def _from_result_file(problem: Problem, path: Path) -> np.ndarray:
-    from dedkit.result_file import FORMAT_VERSION
-
     with located(path):
         document = without_version(read_document(path), FORMAT_VERSION)
         if "schedule" not in document:

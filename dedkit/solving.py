@@ -10,12 +10,14 @@ from typing import Any
 from dedkit.arguments import require_number, require_whole
 from dedkit.cases import Case, as_problem
 from dedkit.methods import Algorithm, check_settings, find_method, method_name
-from dedkit.result import Result, referee
+from dedkit.referee import referee
+from dedkit.result import Result
 from dedkit.schedules import as_outputs
 from dedmodel.bounds.screening import screen
 from dedmodel.data.objective import Objective
 from dedmodel.data.system import System
 from dedmodel.run import DEFAULT_GAP, Monitor, Outcome, Progress, Run, available_cores
+from hybrid.rolling import rolling
 
 
 def solve(
@@ -76,8 +78,6 @@ def solve(
     check_settings(method, solver, options)
     recipe = find_method(method)
     if window is not None or lookahead:
-        from hybrid.rolling import rolling
-
         recipe = rolling(
             recipe, require_whole("window", window, 1), require_whole("lookahead", lookahead, 0)
         )

@@ -1,10 +1,11 @@
-"""The live line that shows a solve's progress on a terminal."""
+"""The live line that shows the progress of one solve, or of many, on a terminal."""
 
 import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from rich import progress as columns
 from rich.console import Console
 from rich.live import Live
 from rich.progress_bar import ProgressBar
@@ -25,6 +26,23 @@ def progress_bar(time_limit: float | None) -> Iterator[Callable[[Progress], None
     line = _Line(time_limit)
     with Live(line, console=Console(stderr=True), transient=True, redirect_stdout=False):
         yield line.update
+
+
+@contextmanager
+def counter(what: str) -> Iterator[Callable[[int, int | None], None]]:
+    """Yield a function that shows how many are done, of a total if known, on a terminal."""
+    with columns.Progress(
+        columns.BarColumn(16),
+        columns.MofNCompleteColumn(),
+        what,
+        columns.TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        disable=not sys.stderr.isatty(),
+    ) as bar:
+        task = bar.add_task(what, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 class _Line:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedkit.result import Result
 from dedmodel.audit import audit
 from dedmodel.data.problem import Problem
+from dedreport.data.front import FrontData
+from dedreport.data.result import ResultData
 from dedreport.wording import counted, decimals_for
 
 Column = tuple[str, np.ndarray]
@@ -26,7 +27,7 @@ def period_labels(problem: Problem) -> Sequence[str | int]:
     return problem.period_labels or range(1, problem.periods + 1)
 
 
-def balance_columns(result: Result) -> list[Column]:
+def balance_columns(result: ResultData) -> list[Column]:
     """Demand, and what else the problem has in its balance, in MW per period."""
     problem = result.problem
     columns = [("demand", np.array(problem.demand))]
@@ -37,15 +38,15 @@ def balance_columns(result: Result) -> list[Column]:
     return columns
 
 
-def price_columns(result: Result) -> list[Column]:
-    if (prices := result._prices) is None:
+def price_columns(result: ResultData) -> list[Column]:
+    if (prices := result.multipliers) is None:
         return []
     local = "local " if prices.local else ""
     energy, reserve = (f"{local}price", prices.energy), (f"{local}reserve price", prices.reserve)
     return [energy, reserve] if any(result.problem.reserve) else [energy]
 
 
-def schedule_tables(result: Result, most_rows: int, most_units: int) -> list[Table]:
+def schedule_tables(result: ResultData, most_rows: int, most_units: int) -> list[Table]:
     """A row per period; or for a single period, a row per unit and then the totals."""
     if result.outputs is None:
         return []
@@ -84,3 +85,13 @@ def _format_for(values: np.ndarray) -> Callable[[float], str]:
     largest = np.abs(values[np.isfinite(values)]).max(initial=0.0)
     decimals = decimals_for(round(largest, 6), 3)
     return lambda value: f"{value:z.{decimals}f}" if np.isfinite(value) else "-"
+
+
+def front_table(front: FrontData) -> Table:
+    smallest = front.table[["cost", "emission"]].abs().min().fillna(0)
+    for_cost, for_emission = (f",.{decimals_for(size, 6)}f" for size in smallest)
+    rows = [
+        [str(k), f"{cost:{for_cost}}", f"{emission:{for_emission}}", "best compromise" * marked]
+        for k, (cost, emission, marked) in enumerate(front.table.itertuples(index=False), 1)
+    ]
+    return Table(["point", "cost", "emission", ""], rows, left=[3])

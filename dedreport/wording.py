@@ -4,10 +4,10 @@ import math
 from decimal import Decimal
 from typing import NamedTuple
 
-from dedkit.result import Result
 from dedmodel.audit import FEASIBILITY_TOLERANCE
 from dedmodel.data.objective import LEAST_COST, Objective
 from dedmodel.data.problem import Problem
+from dedreport.data.result import ResultData
 from instances.catalogue import load_case, published_costs
 
 LOCAL_PRICES = "Prices are local: the problem is not convex, so they hold only near this schedule."
@@ -54,8 +54,8 @@ def size_of(problem: Problem) -> str:
     return f"{counted(len(problem.units), 'unit')}, {counted(problem.periods, 'period')}{length}"
 
 
-def measures(result: Result) -> str:
-    return "Power in MW" + (", prices per MWh" if result._prices else "")
+def measures(result: ResultData) -> str:
+    return "Power in MW" + (", prices per MWh" if result.multipliers else "")
 
 
 def objective_name(objective: Objective) -> str:
@@ -67,7 +67,7 @@ def objective_name(objective: Objective) -> str:
     return f"{on_cost}cost + {objective.emission_weight:g} x emission"
 
 
-def verdict(result: Result) -> str:
+def verdict(result: ResultData) -> str:
     """One sentence that starts with the status."""
     if not result.feasible:
         opening = "Infeasible" if result.status == "infeasible" else "No solution"
@@ -78,9 +78,9 @@ def verdict(result: Result) -> str:
     return f"{opening}: every constraint holds, and the proven gap is {percent(result.gap)}."
 
 
-def headline_facts(result: Result) -> list[Fact]:
+def headline_facts(result: ResultData) -> list[Fact]:
     """The totals, the bound and the gap, as far as they are known."""
-    objective, facts = result._objective, []
+    objective, facts = result.objective, []
     name = objective_name(objective)
     if result.cost is not None:
         facts.append(Fact("Cost", number(result.cost), "minimised" * (name == "cost")))
@@ -97,7 +97,7 @@ def headline_facts(result: Result) -> list[Fact]:
     return facts
 
 
-def run_facts(result: Result) -> list[Fact]:
+def run_facts(result: ResultData) -> list[Fact]:
     """How the result was reached."""
     settings = [f"method {result.method}", f"seed {result.seed}"]
     if result.evaluations is not None:
@@ -106,11 +106,11 @@ def run_facts(result: Result) -> list[Fact]:
     return [AUDIT_PASSED, time] if result.feasible else [time]
 
 
-def published_facts(result: Result) -> tuple[list[Fact], list[str]]:
+def published_facts(result: ResultData) -> tuple[list[Fact], list[str]]:
     """The published cost and its footnotes, if the result is for that very problem."""
     problem = result.problem
     published = published_costs().get(problem.name)
-    if published is None or result.cost is None or result._objective != LEAST_COST:
+    if published is None or result.cost is None or result.objective != LEAST_COST:
         return [], []
     if problem.model_dump() != load_case(problem.name).model_dump():
         return [], []

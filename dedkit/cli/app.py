@@ -1,4 +1,4 @@
-"""The `dedkit` command. Command modules import their solvers lazily, so help is instant."""
+"""The `dedkit` command. Commands call the lazy names of `dedkit`, so help loads no solver."""
 
 import atexit
 import gc
@@ -10,17 +10,18 @@ import typer
 
 from dedkit import __version__
 from dedkit.cli.commands import check, compare, convert, export, listing, pareto, solve
-from dedkit.cli.terminal import notify
+from dedkit.cli.options import with_groups
 from dedmodel.errors import InputError
+from dedreport.terminal import notify
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-app.command("solve")(solve.command)
-app.command("check")(check.command)
-app.command("compare")(compare.command)
-app.command("pareto")(pareto.command)
-app.command("export")(export.command)
-app.command("convert")(convert.command)
-app.command("list")(listing.command)
+app.command("solve")(with_groups(solve.command))
+app.command("check")(with_groups(check.command))
+app.command("compare")(with_groups(compare.command))
+app.command("pareto")(with_groups(pareto.command))
+app.command("export")(with_groups(export.command))
+app.command("convert")(with_groups(convert.command))
+app.command("list")(with_groups(listing.command))
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,16 +1,20 @@
-"""Arguments that several commands share."""
+"""Arguments that several commands share.
 
-from collections.abc import Collection, Iterable
+A command takes a whole group of options through one parameter of that group's type.
+"""
+
+import inspect
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
+import dedkit
 from dedfiles.atomic import writable
 from dedmodel.errors import InputError
-
-if TYPE_CHECKING:
-    from dedmodel.data.problem import Problem
 
 CaseArgument = Annotated[
     str,
@@ -18,13 +22,6 @@ CaseArgument = Annotated[
         metavar="CASE",
         help="A bundled name (see 'dedkit list'), or a .json, .xlsx, .csv or .m file, or a folder.",
     ),
-]
-Demand = Annotated[
-    str | None, typer.Option(help="Demand in MW, or a table of it, in place of the case's own.")
-]
-Abc = Annotated[
-    str | None,
-    typer.Option(help="What cost columns a, b, c mean: 'a+bP+cP2' or 'aP2+bP+c'."),
 ]
 Seed = Annotated[int, typer.Option(help="Seed of the random numbers.")]
 TimeLimit = Annotated[
@@ -36,12 +33,105 @@ MethodOptions = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Report = Annotated[Path | None, typer.Option(help="Write a self-contained .html report.")]
+Threads = Annotated[int | None, typer.Option(help="The most cores to use; all by default.")]
 
 
-def load_case(case: str, demand: str | None, abc: str | None) -> "Problem":
-    from dedkit.cases import load
+def _on_reading(*names: str, metavar: str, meaning: str) -> Any:
+    return typer.Option(*names, metavar=metavar, help=meaning, rich_help_panel="Reading the case")
 
-    return load(case, demand=demand, abc=abc)
+
+@dataclass(frozen=True)
+class CaseOptions:
+    """How to read a case, and what to change in it."""
+
+    demand: Annotated[
+        str | None,
+        _on_reading(metavar="MW|FILE", meaning="Demand, or a table of it, in place of the case's."),
+    ] = None
+    abc: Annotated[
+        str | None,
+        _on_reading(
+            metavar="ORDER", meaning="What columns a, b, c mean: 'a+bP+cP2' or 'aP2+bP+c'."
+        ),
+    ] = None
+    column: Annotated[
+        list[str] | None,
+        _on_reading(
+            metavar="HEADING=FIELD",
+            meaning="Read a table's column as this field, or as 'ignore'; repeatable.",
+        ),
+    ] = None
+    network: Annotated[
+        str | None,
+        _on_reading(
+            metavar="MODEL", meaning="How to read a MATPOWER file's grid: matpower, pglib or none."
+        ),
+    ] = None
+    contingencies: Annotated[
+        str | None,
+        _on_reading(
+            metavar="all|NAMES", meaning="Stay within limits after the loss of any one such line."
+        ),
+    ] = None
+    changes: Annotated[
+        list[str] | None,
+        _on_reading(
+            "--set",
+            metavar="TARGET=VALUE",
+            meaning="Change a field, as in demand=-10% or G2.p_max=300; repeatable.",
+        ),
+    ] = None
+
+    def load(self, case: str) -> "dedkit.Problem":
+        problem = self.load_unchanged(case)
+        return dedkit.change(problem, self.changes) if self.changes else problem
+
+    def load_unchanged(self, case: str) -> "dedkit.Problem":
+        """The case without `--set`. What its reader has to say goes to standard error at once."""
+        return dedkit.load(
+            case,
+            demand=self.demand,
+            abc=self.abc,
+            columns=self.column,
+            network=self.network,
+            contingencies=self.contingencies,
+        )
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What to minimise. The fields are keywords of `dedkit.solve` and its like."""
+
+    objective: Annotated[str, typer.Option(help="What to minimise: cost or emission.")] = "cost"
+    emission_price: Annotated[
+        float, typer.Option(help="Minimise cost plus this price times emission.")
+    ] = 0.0
+    emission_cap: Annotated[
+        float | None, typer.Option(help="The most that may be emitted over the horizon.")
+    ] = None
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as Typer needs it, with a parameter for each field of each of its groups."""
+    groups: dict[str, Any] = {}
+    flat: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
+        if is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            flat += inspect.signature(groups[name]).parameters.values()
+        else:
+            flat.append(parameter)
+
+    @wraps(command)
+    def gathering(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(*map(values.pop, inspect.signature(group).parameters))
+        command(**values)
+
+    signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])
+    gathering.__signature__ = signature  # type: ignore[attr-defined]
+    gathering.__annotations__ = {each.name: each.annotation for each in flat}
+    return gathering
 
 
 def require_writable(

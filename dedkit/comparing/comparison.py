@@ -93,7 +93,7 @@ class Comparison:
         return f"<Comparison of {len(self.runs)} runs>\n{self.summary.to_string(index=False)}"
 
     def _repr_html_(self) -> str:
-        from dedreport.notebook import comparison_html
+        from dedreport.comparison.pages import comparison_html
 
         return comparison_html(self)
 

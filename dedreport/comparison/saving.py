@@ -41,9 +41,9 @@ def save_comparison(comparison: Comparison, path: PathLike) -> None:
         case ".json":
             write_text(path, dump_document(comparison_to_document(comparison)))
         case ".html":
-            from dedreport.report import write_report
+            from dedreport.comparison.pages import write_comparison_report
 
-            write_report(comparison, path)
+            write_comparison_report(comparison, path)
 
 
 def save_to_folder(comparison: Comparison, folder: Path) -> None:

@@ -1,14 +1,15 @@
 """What a page consists of, and its rendering. The templates escape all text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from dedkit import __version__
-from dedkit.cli.terminal import plain
+from dedfiles.atomic import PathLike, writable, write_text
+from dedmodel.version import __version__
 from dedreport.tables import Table
+from dedreport.terminal import plain
 from dedreport.wording import Fact
 
 
@@ -36,7 +37,16 @@ class Section(NamedTuple):
     tables: Sequence[Table] = ()
 
 
-def render(template: str, summary: Summary, sections: Sequence[Section] = ()) -> str:
+def write_page(path: PathLike, summary: Summary, sections: Iterable[Section]) -> None:
+    writable(path, (".html",))
+    write_text(path, _render("report.html", summary, list(sections)))
+
+
+def notebook_html(summary: Summary) -> str:
+    return _render("notebook.html", summary)
+
+
+def _render(template: str, summary: Summary, sections: Sequence[Section] = ()) -> str:
     page = _environment().get_template(template)
     return page.render(summary=summary, sections=sections, version=__version__)
 

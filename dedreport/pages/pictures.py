@@ -10,7 +10,7 @@ from typing import Any
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from dedkit.result import Result
+from dedreport.data.result import ResultData
 from dedreport.pages.layout import Picture
 from dedreport.plots import plot_cost_curve
 
@@ -24,7 +24,7 @@ def picture(description: str, plot: Callable[..., Any], subject: Any, height: fl
     return _drawn(description, lambda figure: plot(subject, ax=figure.subplots()), height)
 
 
-def cost_curves(result: Result) -> Picture:
+def cost_curves(result: ResultData) -> Picture:
     """A panel for each unit; for a large fleet, all the curves together."""
     names = result.problem.unit_names
     if len(names) > _MOST_PANELS:

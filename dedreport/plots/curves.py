@@ -8,19 +8,21 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
-from dedkit.result import Result
 from dedmodel.audit import cost_rate
 from dedmodel.data.curves import bands, curve_of
 from dedmodel.data.objective import LEAST_COST
 from dedmodel.data.unit import Unit
 from dedmodel.errors import unknown
+from dedreport.data.result import ResultData
 from dedreport.plots import _style as style
 from dedreport.plots._merit import full_load_costs, merit_colours
 
 _MOST_VECTOR_POINTS = 1_000
 
 
-def plot_cost_curve(result: Result, unit: str | Unit | None = None, ax: Axes | None = None) -> Axes:
+def plot_cost_curve(
+    result: ResultData, unit: str | Unit | None = None, ax: Axes | None = None
+) -> Axes:
     """Draw the named unit's cost curve, its prohibited zones and its operating points.
 
     Without `unit`, draw every unit's curve and points together; zones are then gaps.
@@ -38,7 +40,7 @@ def plot_cost_curve(result: Result, unit: str | Unit | None = None, ax: Axes | N
     return ax
 
 
-def _draw_unit(ax: Axes, result: Result, index: int) -> None:
+def _draw_unit(ax: Axes, result: ResultData, index: int) -> None:
     unit = result.problem.units[index]
     ax.set_title(style.literal(unit.name), loc="left", fontsize="medium")
     named: list[Artist] = [*ax.plot(*_trace(unit, 500).T, color=style.BLUE, label="Cost")]
@@ -58,7 +60,7 @@ def _draw_unit(ax: Axes, result: Result, index: int) -> None:
     style.add_legend(ax, named)
 
 
-def _draw_fleet(ax: Axes, result: Result) -> None:
+def _draw_fleet(ax: Axes, result: ResultData) -> None:
     units = result.problem.units
     few = len(units) <= len(style.UNIT_COLOURS)
     colours: Any

@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from dedkit.result import Result
 from dedmodel.audit import audit
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError
+from dedreport.data.result import ResultData
 from dedreport.plots import _style as style
 from dedreport.plots._merit import full_load_costs, merit_colours
 from dedreport.plots._periods import period_axis
@@ -24,7 +24,7 @@ _MOST_VECTOR_STEPS = 5_000  # beyond this an SVG or a PDF holds the bands as an 
 Band = tuple[np.ndarray, dict[str, Any]]  # MW per step, and how to draw it
 
 
-def plot_dispatch(result: Result, ax: Axes | None = None) -> Axes:
+def plot_dispatch(result: ResultData, ax: Axes | None = None) -> Axes:
     """Stack the outputs against demand; for a single period, draw each within its limits.
 
     More than 20 units are stacked in merit order and coloured by cost. More than 400 periods

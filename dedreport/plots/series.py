@@ -5,15 +5,15 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
-from dedkit.result import Result
 from dedmodel.errors import InputError
+from dedreport.data.result import ResultData
 from dedreport.plots import _style as style
 from dedreport.plots._periods import period_axis
 from dedreport.tables import price_columns
 from dedreport.wording import number, objective_name
 
 
-def plot_prices(result: Result, ax: Axes | None = None) -> Axes:
+def plot_prices(result: ResultData, ax: Axes | None = None) -> Axes:
     """Draw the marginal price of energy in each period, and of reserve where some is required."""
     if not (columns := price_columns(result)):
         raise InputError(f"there are no prices to plot: {result.reason or 'the method gave none'}")
@@ -35,12 +35,12 @@ def plot_prices(result: Result, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
+def plot_convergence(result: ResultData, ax: Axes | None = None) -> Axes:
     """Draw the best objective and the proven bound against time, zoomed in on the ending."""
-    if not result._history:
+    if not result.trace:
         raise InputError("there is no history to plot: the run found neither schedule nor bound")
     ax = style.prepared(ax)
-    steps = np.array([*result._history, result._history[-1]])
+    steps = np.array([*result.trace, result.trace[-1]])
     seconds, best, bound = steps.T
     seconds[-1] = max(seconds[-1], result.seconds)
     lines: list[Artist] = []
@@ -56,7 +56,7 @@ def plot_convergence(result: Result, ax: Axes | None = None) -> Axes:
         ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         ax.xaxis.set_minor_formatter(NullFormatter())
     _zoom(ax, best[np.isfinite(best)], bound[np.isfinite(bound)])
-    ax.set(xlabel="Seconds", ylabel=objective_name(result._objective).capitalize())
+    ax.set(xlabel="Seconds", ylabel=objective_name(result.objective).capitalize())
     style.add_legend(ax, lines, beside=True)
     return ax
 

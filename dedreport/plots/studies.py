@@ -15,10 +15,10 @@ from dedreport.wording import number, objective_name
 
 if TYPE_CHECKING:
     from dedkit.comparing.comparison import Comparison
-    from dedkit.front import ParetoFront
+    from dedreport.data.front import FrontData
 
 
-def plot_pareto(front: ParetoFront, ax: Axes | None = None) -> Axes:
+def plot_pareto(front: FrontData, ax: Axes | None = None) -> Axes:
     """Draw each point's emission against its cost, with the best compromise marked."""
     if (compromise := front.compromise) is None:
         raise InputError(f"there is no front to plot: {front.reason}")

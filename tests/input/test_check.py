@@ -52,7 +52,7 @@ def worst(violations):
 @pytest.mark.parametrize("name", published_schedules())
 def test_published_schedules_have_their_known_cost_and_violations(name, monkeypatch):
     unproven = SimpleNamespace(status="feasible", lower_bound=None)
-    monkeypatch.setattr("dedkit.solving.solve", lambda *_, **__: unproven)
+    monkeypatch.setattr("dedkit.checking.solve", lambda *_, **__: unproven)
     published = published_schedules()[name]
     cost, matches, violations = PUBLISHED[name]
     verdict = dedkit.check(published.case, name, claimed_cost=published.printed_cost)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from dedkit import ParetoFront, Problem, Unit
-from dedkit.result import referee
+from dedkit.referee import referee
 from dedmodel.audit import audit
 from dedmodel.data.objective import LEAST_COST
 from dedmodel.run import Outcome, Prices, Progress, Run

@@ -9,8 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dedkit
-from dedkit.result_file import result_from_document, result_to_document
+from dedkit.result_file import result_from_document
 from dedmodel.data.objective import Objective
+from dedreport.files.result_json import result_to_document
 from tests.output.made_up import even_result, infeasible_result, random_result, result_of
 from tests.random_cases import random_case
 

@@ -35,7 +35,7 @@ def answering(monkeypatch):
             calls.append(SOLVE.bind(*arguments, **keywords).arguments)
             return result
 
-        monkeypatch.setattr(solving, "solve", solve)
+        monkeypatch.setattr(dedkit, "solve", solve)
         return calls
 
     return install
@@ -173,10 +173,10 @@ def test_progress_shows_on_a_terminal_only(capsys, monkeypatch):
 def test_printing_loads_neither_pandas_nor_matplotlib():
     script = """
 import sys
-from dedkit import solving
+import dedkit
 from dedkit.cli.app import app
 from tests.output.made_up import even_result
-solving.solve = lambda *_, **__: even_result()
+dedkit.solve = lambda *_, **__: even_result()
 for flags in [], ["--json"]:
     app(["solve", "ed3", *flags], standalone_mode=False)
 print("loaded:", *{"pandas", "matplotlib"} & set(sys.modules))

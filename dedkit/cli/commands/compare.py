@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import dedreport
 from dedkit.cli import options as shared
-from dedkit.cli.counter import counter
-from dedkit.cli.terminal import notify, print_json, print_table, say
 from dedmodel.errors import InputError
+from dedreport.terminal import notify, print_json, print_table, say
 
 if TYPE_CHECKING:
     from dedkit.comparing.comparison import Comparison
@@ -20,6 +20,8 @@ def command(
     cases: Annotated[
         list[str], typer.Argument(metavar="CASE...", help="Bundled names, files or folders.")
     ],
+    reading: shared.CaseOptions,
+    goal: shared.Goal,
     methods: Annotated[str, typer.Option(help="Names separated by commas.")] = "auto,de,pso",
     runs: Annotated[int, typer.Option(help="Runs of each method on each case.")] = 10,
     seed: Annotated[int, typer.Option(help="The first run's seed; the others count on.")] = 1,
@@ -32,9 +34,6 @@ def command(
         list[str] | None,
         typer.Option(metavar="[METHOD.]NAME=VALUE", help="A parameter of one method, or of all."),
     ] = None,
-    objective: Annotated[str, typer.Option(help="Minimise cost or emission.")] = "cost",
-    emission_price: Annotated[float, typer.Option(help="Add emission at this price.")] = 0.0,
-    emission_cap: Annotated[float | None, typer.Option(help="Limit the total emission.")] = None,
     bound: Annotated[bool, typer.Option(help="Prove a bound by one extra run of auto.")] = True,
     jobs: Annotated[
         int | None, typer.Option(help="Runs at a time; one for each core by default.")
@@ -42,8 +41,6 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
     ] = None,
-    demand: shared.Demand = None,
-    abc: shared.Abc = None,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -57,20 +54,18 @@ def command(
     """Run several methods with the same seeds and budget, and test which is better."""
     from dedkit.comparing.comparison import compare
 
-    study = out and _study_folder(out, inputs=(*cases, demand))
-    shared.require_writable(report, (".html",), inputs=(*cases, demand))
-    with counter("runs") as show:
+    study = out and _study_folder(out, inputs=(*cases, reading.demand))
+    shared.require_writable(report, (".html",), inputs=(*cases, reading.demand))
+    with dedreport.counter("runs") as show:
         comparison = compare(
-            _load(cases, demand, abc),
+            _load(cases, reading),
             [name.strip() for name in methods.split(",") if name.strip()],
             runs,
             seed=seed,
             time_limit=time_limit,
             evaluations=evaluations,
             options=_parse_options(option or []),
-            objective=objective,
-            emission_price=emission_price,
-            emission_cap=emission_cap,
+            **vars(goal),
             bound=bound,
             jobs=jobs,
             scheduler=scheduler,
@@ -88,8 +83,8 @@ def command(
     raise typer.Exit(0 if comparison.summary["feasible_runs"].any() else 1)
 
 
-def _load(cases: list[str], demand: str | None, abc: str | None) -> list[Any]:
-    problems = [(case, shared.load_case(case, demand, abc)) for case in dict.fromkeys(cases)]
+def _load(cases: list[str], reading: shared.CaseOptions) -> list[Any]:
+    problems = [(case, reading.load(case)) for case in dict.fromkeys(cases)]
     return [p if p.name else p.replace(name=Path(case).stem) for case, p in problems]
 
 

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from dedkit.cli.options import Abc, CaseArgument, Demand, load_case
-from dedkit.cli.terminal import say
+import dedkit
+from dedkit.cli.options import CaseArgument, CaseOptions, Goal
+from dedreport.terminal import say
 
 _MEANINGS = {
     "exact": "the problem itself",
@@ -20,17 +21,15 @@ _MEANINGS = {
 def command(
     case: CaseArgument,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A .nl, .lp or .mps file.")],
+    reading: CaseOptions,
+    goal: Goal,
     form: Annotated[
         str | None,
         typer.Option(help="exact, smooth, convex, miqp or milp; by default exact, if it fits."),
     ] = None,
-    objective: Annotated[str, typer.Option(help="Minimise 'cost' or 'emission'.")] = "cost",
-    demand: Demand = None,
-    abc: Abc = None,
 ) -> None:
     """Write the model for another solver."""
-    from dedfiles.solver_files import files_of
-    from dedkit.modelling import export
+    from dedfiles.solver_files import files_of  # loads Pyomo
 
-    written = export(load_case(case, demand, abc), file, form, objective=objective)
+    written = dedkit.export(reading.load(case), file, form, **vars(goal))
     say(f"Wrote the {written} form ({_MEANINGS[written]}) to {', '.join(map(str, files_of(file)))}")

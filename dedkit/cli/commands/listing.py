@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from dedkit.cli.options import Json
-from dedkit.cli.terminal import print_json, print_table
+from dedreport.terminal import print_json, print_table
 
 _TEXT_COLUMNS = ("name", "case", "features", "printed_in")
 

@@ -50,7 +50,7 @@ class Study:
 
     def keep(self, ending: Ending) -> None:
         """Save a run. One that failed is left out, so that it is tried again."""
-        from dedkit.result_file import result_to_document
+        from dedreport.files.result_json import result_to_document
 
         if ending.result is not None:
             write_text(self._paths[ending.key], dump_document(result_to_document(ending.result)))

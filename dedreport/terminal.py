@@ -19,7 +19,7 @@ def say(line: str = "") -> None:
 
 
 def notify(message: str) -> None:
-    print(plain(message), file=sys.stderr)
+    print(*map(plain, message.split("\n")), sep="\n", file=sys.stderr)
 
 
 def print_json(document: dict[str, Any]) -> None:

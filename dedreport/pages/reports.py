@@ -2,50 +2,43 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
-from dedfiles.atomic import PathLike, writable, write_text
-from dedkit import plots
-from dedkit.comparing.comparison import Comparison
-from dedkit.front import ParetoFront
-from dedkit.result import Result
+from dedfiles.atomic import PathLike
 from dedmodel.data.problem import Problem
-from dedreport import wording
+from dedreport import plots, wording
+from dedreport.data.front import FrontData
+from dedreport.data.result import ResultData
 from dedreport.pages import summaries
-from dedreport.pages.layout import Section, render
+from dedreport.pages.layout import Section, write_page
 from dedreport.pages.pictures import cost_curves, picture
 from dedreport.plots.dispatch import draw_capacity
-from dedreport.tables import schedule_tables
+from dedreport.tables import front_table, schedule_tables
 
 _MOST_CELLS = 50_000  # of a schedule; a browser lays out a larger table too slowly
 _MOST_UNITS = 500
 
 
-def write_report(subject: Result | ParetoFront | Comparison, path: PathLike) -> None:
-    writable(path, (".html",))
-    match subject:
-        case Result():
-            summary, sections = summaries.result_summary(subject), _result_sections(subject)
-        case ParetoFront():
-            summary, sections = summaries.front_summary(subject), _front_sections(subject)
-        case Comparison():
-            summary, sections = summaries.comparison_summary(subject), _comparison_sections(subject)
-    write_text(path, render("report.html", summary, list(sections)))
+def write_result_report(result: ResultData, path: PathLike) -> None:
+    write_page(path, summaries.result_summary(result), _result_sections(result))
 
 
-def _result_sections(result: Result) -> Iterator[Section]:
+def write_front_report(front: FrontData, path: PathLike) -> None:
+    write_page(path, summaries.front_summary(front), _front_sections(front))
+
+
+def _result_sections(result: ResultData) -> Iterator[Section]:
     if result.feasible:
         yield _dispatch("Dispatch", result)
     else:
         image = picture("Demand against capacity", draw_capacity, result.problem)
         words = "Demand against the sum of the units' limits. Other constraints narrow the range."
         yield Section("Demand", [words], [image])
-    if result._prices and result.problem.periods > 1:
+    if result.multipliers and result.problem.periods > 1:
         words = "What one more MW would add to the objective, per hour."
         local = wording.LOCAL_PRICES * result.prices_are_local
         image = picture("Marginal prices", plots.plot_prices, result, 3)
         yield Section("Prices", [f"{words} {local}"], [image])
-    if len(result._history) > 1:
+    if len(result.trace) > 1:
         words = "The best objective found so far, against any bound that was proven by then."
         image = picture("Convergence", plots.plot_convergence, result, 3)
         yield Section("Convergence", [words], [image])
@@ -57,40 +50,22 @@ def _result_sections(result: Result) -> Iterator[Section]:
     yield _case(result.problem)
 
 
-def _front_sections(front: ParetoFront) -> Iterator[Section]:
+def _front_sections(front: FrontData) -> Iterator[Section]:
     if best := front.compromise:
         words = "Among these schedules, less emission always costs more."
         image = picture("Emission against cost", plots.plot_pareto, front)
-        yield Section("Pareto front", [words], [image], [summaries.front_table(front)])
+        yield Section("Pareto front", [words], [image], [front_table(front)])
         yield _dispatch("Dispatch of the best compromise", best)
         # Its prices are those of whichever blend or cap found it, and would mislead.
-        yield _schedule("Schedule of the best compromise", replace(best, _prices=None))
+        yield _schedule("Schedule of the best compromise", replace(best, multipliers=None))
     yield _case(front.problem)
 
 
-def _comparison_sections(comparison: Comparison) -> Iterator[Section]:
-    summary, tests = summaries.comparison_tables(comparison)
-    words = (
-        "Best, mean, worst and std cover the feasible runs. The last two columns are the mean's. "
-        "The verdict ranks methods by how often they are feasible, and then by their mean."
-    )
-    yield Section("Summary", [words], tables=[summary])
-    for case, rows in comparison.summary.groupby("case", sort=False):
-        if rows["feasible_runs"].any():
-            plot = partial(plots.plot_comparison, case=str(case))
-            image = picture("A box for each method", plot, comparison, 1.2 + 0.5 * len(rows))
-            words = "A dot for each feasible run, on a box of the quartiles and the median."
-            yield Section(f"Runs on {case}", [words], [image])
-    if tests.rows:
-        words = "Mann-Whitney tests; 'better' holds at the 5 % level after Holm's correction."
-        yield Section("Rank tests", [words], tables=[tests])
-
-
-def _dispatch(title: str, result: Result) -> Section:
+def _dispatch(title: str, result: ResultData) -> Section:
     return Section(title, pictures=[picture("Each unit's output", plots.plot_dispatch, result)])
 
 
-def _schedule(title: str, result: Result) -> Section:
+def _schedule(title: str, result: ResultData) -> Section:
     units = min(len(result.problem.units), _MOST_UNITS)
     rows = _MOST_CELLS // (4 if result.problem.periods == 1 else units + 4)
     words = f"{wording.measures(result)}. " + wording.LOCAL_PRICES * result.prices_are_local

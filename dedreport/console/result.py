@@ -7,17 +7,17 @@ from collections.abc import Iterator
 
 from rich.cells import cell_len
 
-from dedkit.cli.terminal import plain, print_table, say
-from dedkit.result import Result
 from dedreport import wording
+from dedreport.data.result import ResultData
 from dedreport.tables import Table, schedule_tables
+from dedreport.terminal import plain, print_table, say
 
 _MOST_PERIODS = 48
 _MOST_UNITS_ACROSS = 20
 _MOST_UNITS_DOWN = 150  # a single period has a row for each unit
 
 
-def print_result(result: Result) -> None:
+def print_result(result: ResultData) -> None:
     problem = result.problem
     heading = f"{problem.name or 'Case'}: {wording.size_of(problem)}"
     say(f"{heading}. {wording.measures(result)}." if result.feasible else heading)

@@ -1,0 +1,31 @@
+from . import plots as plots
+from .algorithms import Search as Search
+from .cases import from_tables as from_tables
+from .cases import list_cases as list_cases
+from .cases import load as load
+from .cases import save as save
+from .checking import Check as Check
+from .checking import check as check
+from .comparing.comparison import Comparison as Comparison
+from .comparing.comparison import compare as compare
+from .front import pareto as pareto
+from .modelling import build_model as build_model
+from .modelling import export as export
+from .modelling import solve_model as solve_model
+from .records import Emission as Emission
+from .records import Fuel as Fuel
+from .records import Group as Group
+from .records import InputError as InputError
+from .records import InputWarning as InputWarning
+from .records import Loss as Loss
+from .records import Problem as Problem
+from .records import Renewable as Renewable
+from .records import Unit as Unit
+from .records import Violation as Violation
+from .records import tile as tile
+from .result import ParetoFront as ParetoFront
+from .result import Result as Result
+from .result_file import load_result as load_result
+from .solving import solve as solve
+
+__version__: str

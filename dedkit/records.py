@@ -1,0 +1,22 @@
+"""The public names that `dedmodel` defines: what a problem is stated with, and refused with."""
+
+from dedmodel.audit import Violation
+from dedmodel.data.loss import Loss
+from dedmodel.data.problem import Group, Problem, Renewable
+from dedmodel.data.tiling import tile
+from dedmodel.data.unit import Emission, Fuel, Unit
+from dedmodel.errors import InputError, InputWarning
+
+__all__ = [
+    "Emission",
+    "Fuel",
+    "Group",
+    "InputError",
+    "InputWarning",
+    "Loss",
+    "Problem",
+    "Renewable",
+    "Unit",
+    "Violation",
+    "tile",
+]

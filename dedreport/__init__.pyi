@@ -1,0 +1,16 @@
+from . import plots as plots
+from .console.check import print_check as print_check
+from .console.front import print_front as print_front
+from .console.result import print_result as print_result
+from .files.check_json import check_to_document as check_to_document
+from .files.front_json import front_to_document as front_to_document
+from .files.result_json import answer_of as answer_of
+from .files.saving import SUFFIXES as SUFFIXES
+from .files.saving import save_front as save_front
+from .files.saving import save_result as save_result
+from .pages.notebook import front_html as front_html
+from .pages.notebook import result_html as result_html
+from .pages.reports import write_front_report as write_front_report
+from .pages.reports import write_result_report as write_result_report
+from .progress import counter as counter
+from .progress import progress_bar as progress_bar

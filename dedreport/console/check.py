@@ -1,0 +1,54 @@
+"""A check on the terminal."""
+
+import math
+
+from dedreport.data.check import Check
+from dedreport.terminal import print_table, say
+
+_WORST_SHOWN = 10
+
+
+def print_check(verdict: Check) -> None:
+    count = len(verdict.violations)
+    faults = f"infeasible: {count:,} violation{'s' if count > 1 else ''}"
+    lines = {"schedule": faults if count else "feasible", "true cost": f"{verdict.cost:,.4f}"}
+    if verdict.emission is not None:
+        lines["emission"] = f"{verdict.emission:,.4f}"
+    if verdict.loss:
+        lines["loss"] = f"{verdict.loss:,.4f} MWh"
+    lines["tolerance"] = verdict.tolerance_note
+    if verdict.excused:
+        worst = verdict.excused[0]
+        lines["rounding"] = f"explains up to {worst.size:.2g} MW ({worst.family})"
+    if verdict.claimed_cost is not None:
+        lines["claim"] = _on_claim(verdict, verdict.claimed_cost)
+        lines["bound"] = _on_bound(verdict)
+    for label, text in lines.items():
+        say(f"{label:<11}{text}")
+    worst_of_family = {v.family: v for v in reversed(verdict.violations)}.values()
+    shown = dict.fromkeys((*verdict.violations[:_WORST_SHOWN], *reversed(worst_of_family)))
+    if count:
+        say()
+        rows = [(v.family, v.unit or "", str(v.period), f"{v.size:,.6g}") for v in shown]
+        print_table(("violation", "unit", "period", "MW"), rows, left=(0, 1))
+    if count > len(shown):
+        say(f"... and {count - len(shown):,} more; --json lists them all")
+
+
+def _on_claim(verdict: Check, claim: float) -> str:
+    if verdict.claim_matches:
+        return f"{claim:,.12g} matches the schedule, to within the digits given"
+    side = "below" if claim < verdict.cost else "above"
+    distance = abs(claim - verdict.cost)
+    return f"{claim:,.12g} does not match the schedule: it is {distance:,.4f} {side} the true cost"
+
+
+def _on_bound(verdict: Check) -> str:
+    if verdict.lower_bound is None:
+        return "none was proven in the time allowed"
+    if verdict.lower_bound == math.inf:
+        return "this case has no feasible schedule, at any cost"
+    bound = f"the proven lower bound of {verdict.lower_bound:,.4f}"
+    if verdict.claim_below_bound:
+        return f"the claim lies below {bound}: no feasible schedule of this case reaches it"
+    return f"the claim is consistent with {bound}"

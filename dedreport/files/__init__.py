@@ -1,0 +1,1 @@
+"""Answers as JSON documents, CSV files and workbooks."""

@@ -1,0 +1,15 @@
+"""The JSON form of a check."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from dedreport.data.check import Check
+
+
+def check_to_document(verdict: Check) -> dict[str, Any]:
+    document = {"feasible": verdict.feasible, "passed": verdict.passed, **asdict(verdict)}
+    document["losses"] = verdict.losses.tolist()
+    if verdict.lower_bound == math.inf:
+        document["lower_bound"] = None
+    return document

@@ -1,0 +1,19 @@
+"""How answers display in a notebook: the verdict and a short table, in the notebook's colours."""
+
+from dedreport.data.front import FrontData
+from dedreport.data.result import ResultData
+from dedreport.pages.layout import notebook_html
+from dedreport.pages.summaries import front_summary, result_summary
+from dedreport.tables import front_table, schedule_tables
+from dedreport.wording import LOCAL_PRICES
+
+
+def result_html(result: ResultData) -> str:
+    summary = result_summary(result)
+    tables = schedule_tables(result, most_rows=24, most_units=15)
+    notes = [LOCAL_PRICES] * result.prices_are_local + list(summary.notes)
+    return notebook_html(summary._replace(tables=tables, notes=notes))
+
+
+def front_html(front: FrontData) -> str:
+    return notebook_html(front_summary(front)._replace(tables=[front_table(front)]))
