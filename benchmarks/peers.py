@@ -21,7 +21,7 @@ from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.model.piecewise.form import build_piecewise
 from dedmodel.model.readout import outputs_of
 from dedmodel.run import Run
-from dedmodel.solvers.highs import solve_highs
+from dedmodel.solvers.modelled import solve_highs
 
 SECONDS = 60
 POPULATION = 60

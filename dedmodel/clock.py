@@ -1,32 +1,65 @@
-"""The clock of time limits. It stands still while code is compiled or loaded on first use."""
+"""The clock of time limits. It stands still while code is compiled or loaded on first use.
+
+Each thread has its own, so that what another part of the user's program compiles stops nothing.
+"""
 
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_lock = threading.Lock()
-_pauses = 0
-_paused_at = _paused_for = 0.0
+
+class Stopwatch:
+    """Seconds from an arbitrary start, less the pauses, which may overlap."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()  # a signal's handler may ask for the time
+        self._pauses = 0
+        self._paused_at = self._paused_for = 0.0
+
+    def now(self) -> float:
+        with self._lock:
+            return (self._paused_at if self._pauses else time.perf_counter()) - self._paused_for
+
+    def pause(self) -> None:
+        with self._lock:
+            self._paused_at = self._paused_at if self._pauses else time.perf_counter()
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._pauses -= 1
+            self._paused_for += 0.0 if self._pauses else time.perf_counter() - self._paused_at
+
+
+class _OfThisThread(threading.local):
+    def __init__(self) -> None:
+        self.stopwatch = Stopwatch()
+
+
+_thread = _OfThisThread()
+_importing = threading.RLock()
+
+
+def current() -> Stopwatch:
+    return _thread.stopwatch
+
+
+def adopt(stopwatch: Stopwatch) -> None:
+    """Make this thread keep the time of the one that it works for."""
+    _thread.stopwatch = stopwatch
 
 
 def now() -> float:
-    with _lock:
-        return (_paused_at if _pauses else time.perf_counter()) - _paused_for
+    return current().now()
 
 
 def pause() -> None:
-    global _pauses, _paused_at
-    with _lock:
-        _paused_at = _paused_at if _pauses else time.perf_counter()
-        _pauses += 1
+    current().pause()
 
 
 def resume() -> None:
-    global _pauses, _paused_for
-    with _lock:
-        _pauses -= 1
-        _paused_for += 0.0 if _pauses else time.perf_counter() - _paused_at
+    current().resume()
 
 
 @contextmanager
@@ -36,3 +69,10 @@ def paused() -> Iterator[None]:
         yield
     finally:
         resume()
+
+
+@contextmanager
+def loading() -> Iterator[None]:
+    """Wraps late imports: off the clock, and in one thread at a time, since some are circular."""
+    with paused(), _importing:
+        yield

@@ -1,13 +1,20 @@
-"""Running compiled kernels, which release the GIL, side by side."""
+"""Running compiled code, which releases the GIL, on threads of our own."""
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache, partial
 from typing import TypeVar
+
+from dedmodel import clock
+from dedmodel.run import Run
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
+
+# SCIP numbers every thread that it ever meets and crashes at the 64th, so threads are kept.
+_MOST_THREADS = {"kernel": 64, "solver": 32}
+_POLL_SECONDS = 0.02
 
 
 def in_parallel(
@@ -16,11 +23,41 @@ def in_parallel(
     """Call the function on every item: in turn if `threads` is 1, otherwise all at once."""
     if threads == 1:
         return list(map(function, items))
-    others = [_pool(os.getpid()).submit(function, item) for item in items[1:]]
+    others = [_submit("kernel", partial(function, item)) for item in items[1:]]
     return [function(items[0]), *(future.result() for future in others)]
 
 
+def watched(
+    solve: Callable[[], Answer], run: Run, stop: Callable[[], object] | None = None
+) -> Future[Answer]:
+    """Call a solver on another thread, and wait until it ends or the run expires.
+
+    The caller's thread stays free for signals, whose exceptions pass through, and keeps none of
+    the solver's state. `stop` is called until the solver obeys. Without one, a solver that is
+    still at work is left to finish alone, and the future is not done.
+    """
+    solving = _submit("solver", solve)
+    try:
+        while not (run.expired or wait([solving], _POLL_SECONDS).done):
+            pass
+    finally:
+        while stop and not solving.done():
+            stop()
+            wait([solving], _POLL_SECONDS)
+    return solving
+
+
+def _submit(pool: str, work: Callable[[], Answer]) -> Future[Answer]:
+    stopwatch = clock.current()
+
+    def on_the_callers_clock() -> Answer:
+        clock.adopt(stopwatch)
+        return work()
+
+    return _pool(pool, os.getpid()).submit(on_the_callers_clock)
+
+
 @cache
-def _pool(_process: int) -> ThreadPoolExecutor:
+def _pool(name: str, _process: int) -> ThreadPoolExecutor:
     """One pool for each process, because a forked child inherits no threads."""
-    return ThreadPoolExecutor(max_workers=64, thread_name_prefix="dedkit")
+    return ThreadPoolExecutor(_MOST_THREADS[name], thread_name_prefix=f"dedkit-{name}")

@@ -8,7 +8,7 @@ from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.continuous import solve_continuous
 from dedmodel.solvers.ipopt import has_ipopt
 
-NO_IPOPT = "Ipopt is not installed, so dedkit's own interior-point method took its place"
+NO_IPOPT = "Ipopt is not installed, so PIQP took its place"
 
 
 def solve_convex(system: System, run: Run) -> Outcome:

@@ -13,8 +13,8 @@ from dedmodel.run import Outcome, Run
 from dedmodel.solvers.arrays.reader import UnreadableError, read
 from dedmodel.solvers.continuous import polish
 from dedmodel.solvers.ipopt import has_ipopt
+from dedmodel.solvers.modelled import solve_in_house
 from dedmodel.solvers.named import solve_named
-from dedmodel.solvers.outer.loop import solve_program
 from dedmodel.solvers.solution import Solution
 from hybrid.refine import refine
 
@@ -61,15 +61,6 @@ def solve_and_polish(model: pyo.ConcreteModel, run: Run, solver: str) -> Solutio
         return solution
     program.load(polished.values)
     return replace(polished, bound=solution.bound)
-
-
-def solve_in_house(model: pyo.ConcreteModel, run: Run) -> Solution:
-    """The same with HiGHS and Ipopt, from the model's present values."""
-    program = read(model)
-    solution = solve_program(program, run, program.present_values())
-    if solution.values is not None:
-        program.load(solution.values)
-    return solution
 
 
 def why_none(solution: Solution) -> str:

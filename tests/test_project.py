@@ -58,10 +58,3 @@ def test_help_loads_no_solver():
     finished = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "solve" in finished.stdout
     assert not re.search(r"\| +(numpy|numba|pyomo|highspy|cyipopt|pandas)$", finished.stderr, re.M)
-
-
-def test_the_default_solver_loads_pyomo_without_scipys_statistics():
-    code = "import sys, dedkit; dedkit.solve('ded6'); print(*sys.modules)"
-    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert "pyomo.core" in loaded
-    assert "scipy.stats" not in loaded

@@ -17,7 +17,7 @@ from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.model.piecewise.form import build_piecewise
 from dedmodel.model.readout import outputs_of
 from dedmodel.run import Run
-from dedmodel.solvers.highs import solve_highs
+from dedmodel.solvers.modelled import solve_highs
 
 # Balance gives way last, so that it is blamed only if dropping the others would not help.
 _WEIGHTS = {"reserve": 1.0, "group": 30.0, "balance": 1000.0}

@@ -6,7 +6,7 @@ from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.model.piecewise.form import build_piecewise, start_from
 from dedmodel.model.readout import outputs_of
 from dedmodel.run import Run
-from dedmodel.solvers.highs import solve_highs
+from dedmodel.solvers.modelled import solve_highs
 from dedmodel.solvers.solution import Solution
 
 _OPTIONS = {"mip_feasibility_tolerance": 1e-8}

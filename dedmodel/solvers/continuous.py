@@ -1,62 +1,68 @@
 """Solving a program without integer variables, with whatever bound its duals prove."""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from dedmodel.data.system import TOLERANCE
 from dedmodel.run import Run
-from dedmodel.solvers.arrays.derivatives import Derivatives
-from dedmodel.solvers.arrays.duality import dual_bound
 from dedmodel.solvers.arrays.program import Program
 from dedmodel.solvers.highs import run_highs
-from dedmodel.solvers.interior import run_interior
 from dedmodel.solvers.ipopt import STAY_NEAR, has_ipopt, run_ipopt
-from dedmodel.solvers.solution import INFEASIBLE, Solution, Status
+from dedmodel.solvers.quadratic import run_piqp
+from dedmodel.solvers.solution import INFEASIBLE, Solution, judged
 
-_LARGE = 2000  # variables, from which our own interior-point method has the first try
+_LARGE = 2000  # variables, from which a series of QPs is sooner done than Ipopt
 
 
-def solve_continuous(program: Program, run: Run, start: np.ndarray) -> Solution:
-    """HiGHS if the program is linear, else Ipopt from `start`. Any values are feasible."""
+def solve_continuous(program: Program, run: Run, start: np.ndarray | None = None) -> Solution:
+    """Try the solvers that suit the program until one is proven right. Any values are feasible."""
     if program.is_linear:
         return run_highs(program, run)
-    if run.expired:
-        return Solution("limit")
-    derivatives, has_sines = Derivatives(program), program.curved.is_sine.any()
-    first = Solution("failed")
-    if not has_ipopt() or (len(start) >= _LARGE and not has_sines):
-        first = _judged(program, derivatives, run_interior(program, run, derivatives))
-        if first.is_proven or first.status == "infeasible" or not has_ipopt():
-            return first
-    options = STAY_NEAR if has_sines else None
-    found = run_ipopt(program, run, start, derivatives=derivatives, ipopt_options=options)
-    return _judged(program, derivatives, found).or_better(first)
+    if program.has_crossed_limits:
+        return INFEASIBLE
+    best = Solution("limit")
+    for solver in _solvers_for(program):
+        if run.expired or best.is_proven or best.status == "infeasible":
+            break
+        best = solver(program, run, start).or_better(best)
+    return best
+
+
+def _solvers_for(program: Program) -> Iterator[Callable[..., Solution]]:
+    """The fastest first. Ipopt is loaded only if its turn comes."""
+    if program.is_quadratic and (program.products.weight >= 0).all():
+        yield from (run_piqp, _active_set, _ipopt)
+    elif len(program.low) >= _LARGE and not program.curved.is_sine.any():
+        yield from (run_piqp, _ipopt)
+    else:
+        yield _ipopt if has_ipopt() else run_piqp
+
+
+def _active_set(program: Program, run: Run, _: np.ndarray | None) -> Solution:
+    """HiGHS's QP method copes with rows that leave no interior, but is slow on a large program."""
+    return run_highs(program, run) if len(program.low) < _LARGE else Solution("failed")
+
+
+def _ipopt(program: Program, run: Run, start: np.ndarray | None) -> Solution:
+    if not has_ipopt():
+        return Solution("failed")
+    options = STAY_NEAR if program.curved.is_sine.any() else None
+    found = run_ipopt(program, run, start, ipopt_options=options)
+    if found.values is None or found.row_duals is None:
+        return found
+    return judged(program, found.status, found.values, found.row_duals, found.message)
 
 
 def polish(program: Program, run: Run, x: np.ndarray) -> Solution:
     """A feasible local optimum near `x`, with the integer variables fixed. It proves nothing."""
-    x = np.where(np.isnan(x), program.middle(), x)
+    x = program.starting_from(x)
     found = solve_continuous(_with_integers_fixed(program, x), run, x)
     if found.values is None or program.excesses(found.values).max(initial=0) > TOLERANCE:
         return Solution("failed")
     return replace(found, bound=-math.inf)
-
-
-def _judged(program: Program, derivatives: Derivatives, found: Solution) -> Solution:
-    """The last iterate of a local method, with its bound, and without its values if infeasible."""
-    if found.values is None or found.row_duals is None:
-        return found
-    bound = dual_bound(program, derivatives, found.values, found.row_duals)
-    if bound == math.inf:
-        return INFEASIBLE
-    if program.excesses(found.values).max(initial=0) > TOLERANCE:
-        status: Status = "limit" if found.status == "limit" else "failed"
-        return Solution(status, bound=bound, message=found.message)
-    return replace(
-        found, bound=bound, row_duals=found.row_duals if found.status == "optimal" else None
-    )
 
 
 def _with_integers_fixed(program: Program, x: np.ndarray) -> Program:

@@ -1,42 +1,31 @@
-"""HiGHS, in process and on one thread, for LP, MILP and convex QP."""
+"""HiGHS for LP, MILP and convex QP. Its tolerances and its presolve are never taken for a proof.
+
+Without integer variables, the bound and "infeasible" come from our own arithmetic on its duals.
+With them no such certificate exists, so an answer in doubt is solved again with other settings.
+"""
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import highspy
 import numpy as np
-import pyomo.core as pyo
-from scipy.sparse import csc_array
 
 from dedmodel.run import DEFAULT_GAP, Run
+from dedmodel.solvers.arrays.duality import dual_bound, refutes
 from dedmodel.solvers.arrays.program import Program
-from dedmodel.solvers.arrays.reader import read
+from dedmodel.solvers.engine import Engine
 from dedmodel.solvers.solution import INFEASIBLE, Solution
 
-_Status = highspy.HighsModelStatus
-_LIMITS = (_Status.kTimeLimit, _Status.kIterationLimit, _Status.kSolutionLimit, _Status.kInterrupt)
-_TYPICAL_COST = 8.0  # HiGHS's tolerances are absolute, so costs are scaled to about this
-
-
-def solve_highs(
-    model: pyo.ConcreteModel,
-    run: Run,
-    *,
-    gap: float = DEFAULT_GAP,
-    warm: bool = False,
-    node_limit: int | None = None,
-    highs_options: Mapping[str, Any] | None = None,
-) -> Solution:
-    """Solve a model and load the values, if any. `warm` starts a MILP from the present ones."""
-    program = read(model)
-    start = program.present_values() if warm else None
-    solution = run_highs(
-        program, run, gap=gap, start=start, node_limit=node_limit, highs_options=highs_options
-    )
-    if solution.values is not None:
-        program.load(solution.values)
-    return solution
+_NEGLIGIBLE = 1e-7  # of the objective: a tenth of the default gap
+_CAREFUL = {
+    "presolve": "off",
+    "primal_feasibility_tolerance": 1e-9,
+    "dual_feasibility_tolerance": 1e-10,
+}
+# A tolerance that is tight for the rounding in a row cuts off points that meet it.
+_SECOND_OPINION = {"presolve": "off", "mip_feasibility_tolerance": 1e-7, "random_seed": 1}
 
 
 def run_highs(
@@ -48,100 +37,97 @@ def run_highs(
     node_limit: int | None = None,
     highs_options: Mapping[str, Any] | None = None,
 ) -> Solution:
-    """The same for arrays. HiGHS completes a `start` that has NaN in it."""
-    if (program.low > program.high).any() or (program.row_low > program.row_high).any():
+    """Solve a program. A MILP begins at `start`, which HiGHS completes where it has NaN."""
+    if program.has_crossed_limits:
         return INFEASIBLE
     if run.expired:
         return Solution("limit")
     options = {
-        "output_flag": False,
-        "threads": 1,
         "mip_rel_gap": float(gap),
         "mip_abs_gap": 0.0,
         "mip_max_nodes": highspy.kHighsIInf if node_limit is None else node_limit,
         "qp_iteration_limit": 1000 + 20 * sum(program.linear.shape),  # it can cycle
-        "time_limit": float(run.seconds_left),
         **(highs_options or {}),
     }
-    highs = highspy.Highs()
-    for name, value in options.items():
-        if highs.setOptionValue(name, value) == highspy.HighsStatus.kError:
-            raise ValueError(f"HiGHS refuses the option {name}={value!r}")
-    scale = _cost_scale(program)
-    if _pass_model(highs, program, scale) == highspy.HighsStatus.kError:
-        return Solution("failed", message="HiGHS refuses the model's numbers")
+    if not program.integer.any():
+        return solve_with_proof(Engine(program, options), program, run)
+    first, in_doubt = _branch_and_bound(program, run, options, start, None)
+    if not in_doubt:
+        return first
+    start = start if first.values is None else first.values
+    size = first.objective if first.has_values else None
+    second, _ = _branch_and_bound(program, run, options | _SECOND_OPINION, start, size)
+    if first.has_values and not second.has_values:
+        return replace(first, status="limit", bound=-math.inf)
+    return second
+
+
+def solve_with_proof(engine: Engine, program: Program, run: Run) -> Solution:
+    """Solve the continuous `program`, which the engine holds, from where the engine stands."""
+    first = _checked(engine, program, run)
+    if run.expired or first.status == "infeasible" or _is_tight(first):
+        return first
+    if not first.has_values:
+        engine.forget()
+    elif program.is_linear:
+        engine.fit_costs(first.objective)
+    engine.set(_CAREFUL)
+    second = _checked(engine, program, run)
+    if first.has_values and not second.has_values:
+        return first
+    return replace(second, bound=max(first.bound, second.bound))
+
+
+def is_confirmed(engine: Engine, program: Program, x: np.ndarray, run: Run) -> bool:
+    """Whether the ray of an engine that has ended "infeasible" refutes the program."""
+    ray = engine.ray(run)
+    return ray is not None and refutes(program, x, ray)
+
+
+def _is_tight(found: Solution) -> bool:
+    return found.has_values and found.objective - found.bound <= _NEGLIGIBLE * abs(found.objective)
+
+
+def _checked(engine: Engine, program: Program, run: Run) -> Solution:
+    status, message = engine.solve(run), engine.message
+    if status == "infeasible":
+        if is_confirmed(engine, program, program.middle(), run):
+            return INFEASIBLE
+        return Solution("limit" if run.expired else "failed", message=f"{message}, but unproven")
+    if status == "failed":
+        return Solution(status, message=message)
+    values, duals = engine.values(), engine.duals()
+    x = program.starting_from(values)
+    bound = -math.inf if duals is None else dual_bound(program, x, duals)
+    if values is None:
+        return Solution(status, bound=bound, message=message)
+    objective, duals = float(program.rows(x)[-1]), duals if status == "optimal" else None
+    return Solution(status, x, objective, bound, duals, program.constraints, message)
+
+
+def _branch_and_bound(
+    program: Program,
+    run: Run,
+    options: Mapping[str, Any],
+    start: np.ndarray | None,
+    size: float | None,
+) -> tuple[Solution, bool]:
+    """HiGHS's answer, given the objective's `size` if known, and whether to doubt its bound."""
+    if run.expired:
+        return Solution("limit"), False
+    engine = Engine(program, options)
+    if size:
+        engine.fit_costs(size)
     if start is not None and np.isfinite(start[program.integer]).any():
-        known = np.flatnonzero(np.isfinite(start)).astype(np.int32)
-        highs.setSolution(len(known), known, start.clip(program.low, program.high)[known])
-    for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):
-        callback.subscribe(lambda event: event.interrupt(run.expired))
-    if highs.run() == highspy.HighsStatus.kError and highs.getModelStatus() == _Status.kNotset:
-        # Someone else has started this thread's pool of workers at another size: share it.
-        highs.setOptionValue("threads", 0)
-        highs.run()
-    return _solution(highs, program, scale)
-
-
-def _cost_scale(program: Program) -> float:
-    """A power of two, so that scaling rounds nothing."""
-    slopes = np.abs(program.linear[[-1]].data)
-    sizes = slopes if len(slopes) else np.abs(program.products.weight)
-    return 2.0 ** round(math.log2(_TYPICAL_COST / np.median(sizes))) if len(sizes) else 1.0
-
-
-def _pass_model(highs: highspy.Highs, program: Program, scale: float) -> highspy.HighsStatus:
-    rows, (row, first, second, weight) = program.linear[:-1], program.products
-    height, width = rows.shape
-    if len(program.curved.row) or (row < height).any() or (len(row) and program.integer.any()):
-        raise ValueError("HiGHS solves LP, MILP and QP only")
-    curvature = scale * weight * np.where(first == second, 2, 1)
-    hessian = csc_array((curvature, (first, second)), shape=(width, width))
-    return highs.passModel(
-        width,
-        height,
-        rows.nnz,
-        hessian.nnz,
-        int(highspy.MatrixFormat.kRowwise),
-        int(highspy.HessianFormat.kTriangular),
-        int(highspy.ObjSense.kMinimize),
-        scale * program.offset,
-        scale * program.linear[[-1]].toarray()[0],
-        program.low,
-        program.high,
-        program.row_low,
-        program.row_high,
-        *_compressed(rows),
-        *_compressed(hessian),
-        program.integer.astype(np.int32),
-    )
-
-
-def _compressed(matrix: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    return matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-
-
-def _solution(highs: highspy.Highs, program: Program, scale: float) -> Solution:
-    status, info, found = highs.getModelStatus(), highs.getInfo(), highs.getSolution()
-    boxed = np.isfinite(program.high - program.low).all()
-    if status == _Status.kInfeasible or (status == _Status.kUnboundedOrInfeasible and boxed):
-        return INFEASIBLE
-    optimal, message = status == _Status.kOptimal, highs.modelStatusToString(status)
-    if not optimal and status not in _LIMITS:
-        return Solution("failed", message=f"HiGHS: {message}")
-    feasible = optimal or info.primal_solution_status == highspy.kSolutionStatusFeasible
-    objective = info.objective_function_value / scale if feasible else math.inf
-    if program.integer.any():
-        proven = info.mip_dual_bound / scale
-        bound, duals = min(proven, objective) if math.isfinite(proven) else -math.inf, None
-    else:
-        bound = objective if optimal else -math.inf
-        duals = np.array(found.row_dual) / scale if optimal and found.dual_valid else None
-    return Solution(
-        "optimal" if optimal else "limit",
-        np.array(found.col_value) if feasible else None,
-        objective,
-        bound,
-        duals,
-        program.constraints,
-        message,
-    )
+        engine.start_from(start)
+    status, message = engine.solve(run), engine.message
+    if status in ("infeasible", "failed"):
+        return INFEASIBLE if status == "infeasible" else Solution(status, message=message), True
+    values, bound = engine.values(), engine.tree_bound()
+    bound = bound - engine.blur if math.isfinite(bound) else -math.inf
+    if values is None:
+        return Solution(status, bound=bound, message=message), False
+    objective = float(program.rows(values)[-1])
+    found = Solution(status, values, objective, min(bound, objective), message=message)
+    blurred = status == "optimal" and engine.blur > _NEGLIGIBLE * abs(objective) > 0
+    return found, blurred or bound > objective + _NEGLIGIBLE * abs(objective)

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from dedmodel import clock
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.derivatives import Derivatives
 from dedmodel.solvers.arrays.program import Program
+from dedmodel.solvers.arrays.ranges import uncrossed
 from dedmodel.solvers.solution import Solution
 
 _OPTIONS = {
@@ -33,7 +35,8 @@ _TYPICAL_SLOPE = 10.0
 
 def has_ipopt() -> bool:
     try:
-        import cyipopt  # noqa: F401
+        with clock.loading():
+            import cyipopt  # noqa: F401
     except ImportError:
         return False
     return True
@@ -42,7 +45,7 @@ def has_ipopt() -> bool:
 def run_ipopt(
     program: Program,
     run: Run,
-    start: np.ndarray,
+    start: np.ndarray | None = None,
     *,
     derivatives: Derivatives | None = None,
     ipopt_options: Mapping[str, Any] | None = None,
@@ -54,13 +57,13 @@ def run_ipopt(
     """
     import cyipopt
 
-    if (program.low > program.high).any() or (program.row_low > program.row_high).any():
+    if program.has_crossed_limits:
         return Solution("failed", message="Ipopt: the bounds cross")
     if run.expired:
         return Solution("limit")
-    start = np.where(np.isnan(start), program.middle(), start).clip(program.low, program.high)
+    start = program.starting_from(start)
     callbacks = Callbacks(program, derivatives or Derivatives(program), run)
-    limits = program.low, program.high, program.row_low, program.row_high
+    limits = *uncrossed(program.low, program.high), *uncrossed(program.row_low, program.row_high)
     problem = cyipopt.Problem(len(start), len(program.row_low), callbacks, *limits)
     scale = _objective_scale(callbacks.gradient(start))
     options = {**_OPTIONS, "obj_scaling_factor": scale, **(ipopt_options or {})}

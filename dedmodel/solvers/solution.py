@@ -7,7 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
+from dedmodel.data.system import TOLERANCE
 from dedmodel.run import DEFAULT_GAP, relative_gap
+from dedmodel.solvers.arrays.duality import dual_bound, refutes
+from dedmodel.solvers.arrays.program import Program
 
 Status = Literal["optimal", "limit", "infeasible", "failed"]
 
@@ -36,7 +39,10 @@ class Solution:
     def or_better(self, other: "Solution") -> "Solution":
         """The better values of two answers to one program, with the better bound."""
         best = other if other.objective < self.objective else self
-        return replace(best, bound=max(self.bound, other.bound))
+        if (bound := max(self.bound, other.bound)) < math.inf:
+            return replace(best, bound=bound)
+        # Values that are feasible within the tolerance outweigh a proof that none are exactly so.
+        return replace(best, bound=min(self.bound, other.bound)) if best.has_values else INFEASIBLE
 
     @cached_property
     def duals(self) -> dict[Any, float]:
@@ -47,3 +53,17 @@ class Solution:
 
 
 INFEASIBLE = Solution("infeasible", bound=math.inf)
+
+
+def judged(
+    program: Program, status: Status, x: np.ndarray, duals: np.ndarray, message: str = ""
+) -> Solution:
+    """An iterate with the bound that its multipliers prove; without its values if infeasible."""
+    feasible = program.excesses(x).max(initial=0) <= TOLERANCE
+    if not feasible and refutes(program, x, duals):
+        return INFEASIBLE
+    bound = dual_bound(program, x, duals)
+    if not feasible:
+        return Solution("limit" if status == "limit" else "failed", bound=bound, message=message)
+    objective, prices = float(program.rows(x)[-1]), duals if status == "optimal" else None
+    return Solution(status, x, objective, bound, prices, program.constraints, message)

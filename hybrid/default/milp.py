@@ -2,11 +2,11 @@
 
 import math
 
+from dedmodel import clock
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.run import Run
 from heuristics.repair import Repair
 from hybrid.default.ledger import Ledger
-from hybrid.default.loading import loading_pyomo
 
 
 def close_gap(
@@ -22,7 +22,7 @@ def close_gap(
     The envelope may leave out outputs that no schedule cheaper than the ledger's can have.
     Unless `patient`, stop also when two rounds have not halved the gap.
     """
-    with loading_pyomo():
+    with clock.loading():
         from dedmodel.bounds.milp import solve_piecewise
         from hybrid.refine import refine
     system, repair = ledger.system, Repair(ledger.system)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from dedmodel import clock
 from dedmodel.data.system import System
 from dedmodel.run import Outcome, Prices, Run
 from hybrid.default.ledger import Ledger
-from hybrid.default.loading import loading_pyomo
 
 _WINDOW = 3_000  # unit-periods
 _LARGE_FLEET = 40
@@ -43,7 +43,7 @@ def _refine(system: System, outputs: np.ndarray, run: Run) -> Outcome:
     # Building the model cannot be interrupted, so do not start on one that cannot finish.
     if run.seconds_left <= _polish_seconds(system) / 3:
         return Outcome()
-    with loading_pyomo():
+    with clock.loading():
         from hybrid.refine import refine
     return refine(_pinned(system, outputs), outputs, run)
 

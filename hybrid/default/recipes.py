@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
+from dedmodel import clock
 from dedmodel.bounds.lagrangian.ascent import FINE, FINEST, nominal_seconds
 from dedmodel.data.system import System
 from dedmodel.data.unit import Unit
 from dedmodel.run import Outcome, Run
-from hybrid.default.loading import loading_pyomo
 from hybrid.default.polish import leaving_time_to_polish
 from hybrid.default.steps import Steps
 
@@ -61,7 +61,7 @@ def miqp(system: System, run: Run) -> Outcome:
 
 
 def _externally(system: System, run: Run, form: str) -> Outcome:
-    with loading_pyomo():
+    with clock.loading():
         from hybrid.external import solve_externally
     return solve_externally(system, run, form)
 

@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dedmodel import clock
 from dedmodel.bounds.consensus.sweeps import Consensus
 from dedmodel.bounds.lagrangian.ascent import ROUGH, Lagrangian, Stage
 from dedmodel.bounds.lagrangian.domains import domains_below
@@ -20,7 +21,6 @@ from heuristics.pairwise.search import PairwiseSearch
 from heuristics.repair import Repair
 from hybrid.default.agreement import Agreement, suits_consensus
 from hybrid.default.ledger import Ledger
-from hybrid.default.loading import loading_pyomo
 from hybrid.default.milp import close_gap
 from hybrid.default.polish import polish
 from hybrid.default.start import find_start
@@ -60,7 +60,7 @@ class Steps:
             ledger.offer(run.start)
             ledger.offer(Repair(self.system)(run.start[None])[0][0])
         if self.system.has_convex_curves:
-            with loading_pyomo():
+            with clock.loading():
                 from hybrid.convex import solve_convex
             ledger.take(solve_convex(self.system, run))
         if ledger.settled:
@@ -77,7 +77,7 @@ class Steps:
         if not self.open or ledger.outputs is None:
             return
         if self.system.objective.emission_cap is not None:
-            with loading_pyomo():
+            with clock.loading():
                 from hybrid.default.capped import search_capped
             search_capped(ledger, self._floor, float(self.lagrangian.prices.emission), run, moves)
             return
@@ -143,7 +143,7 @@ class Steps:
         if ledger.outputs is not None:
             self._complete_prices()
         if ledger.bound == math.inf and ledger.reason is None:
-            with loading_pyomo():
+            with clock.loading():
                 from dedmodel.bounds.diagnosis import explain
             ledger.reason = explain(self.system, self.run.within(30))
         return ledger.outcome()

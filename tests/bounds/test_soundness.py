@@ -20,7 +20,7 @@ from dedmodel.data.system import System
 from dedmodel.model.piecewise.form import build_piecewise
 from dedmodel.model.piecewise.segments import Segment
 from dedmodel.run import Run
-from dedmodel.solvers.highs import solve_highs
+from dedmodel.solvers.modelled import solve_highs
 from tests.brute_force import brute_force
 from tests.random_cases import FEATURES, random_case
 

@@ -17,8 +17,8 @@ from dedmodel.run import Run
 from dedmodel.solvers.arrays.derivatives import Derivatives
 from dedmodel.solvers.arrays.duality import dual_bound
 from dedmodel.solvers.arrays.reader import UnreadableError, read
-from dedmodel.solvers.highs import solve_highs
 from dedmodel.solvers.ipopt import Callbacks, run_ipopt
+from dedmodel.solvers.modelled import solve_highs
 from tests.random_cases import FEATURES, random_case
 
 seeds = st.integers(0, 10_000)
@@ -97,7 +97,7 @@ def test_no_point_and_no_multipliers_give_a_bound_above_a_feasible_cost(seed):
     for noise in (0, 1e-3, 1):
         x = best.values + noise * (rng.uniform(program.low, program.high) - best.values)
         duals = best.row_duals + noise * rng.normal(size=len(best.row_duals))
-        bound = dual_bound(program, Derivatives(program), x, duals)
+        bound = dual_bound(program, x, duals)
         assert bound <= min(best.objective, system.value(outputs)) + 1e-5
 
 

@@ -8,7 +8,7 @@ import pytest
 import dedkit
 from dedfiles import solver_files
 from dedmodel.run import Run
-from dedmodel.solvers.highs import solve_highs
+from dedmodel.solvers.modelled import solve_highs
 
 ODD_NAMES = ["a b", "a_b", "A-B", "=1+1\nend", "Süd", "发电机", "7", "x" * 400, "x" * 401, "e1"]
 

@@ -6,78 +6,68 @@ Every feasible point costs at least the Lagrangian L, and between the variables'
 
 where k_i is at most the least eigenvalue of the block of L's Hessian that holds variable i.
 The right side is minimised one variable at a time. At the optimum of a convex problem it is tight.
+No solver's tolerance enters: poor multipliers give a weak bound, never a false one.
 """
 
 import math
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
-from dedmodel.solvers.arrays.derivatives import Derivatives
+from dedmodel.solvers.arrays.curvature import least_curvatures
 from dedmodel.solvers.arrays.program import Program
+from dedmodel.solvers.arrays.ranges import implied_bounds
 
-_LARGEST_DENSE_BLOCK = 2000
-_ROW_TOLERANCE = 1e-6
+_ROUNDING = 1e-15  # of the terms of a sum: what is taken off for the error in adding them
+_CANCELLED = 1e-13  # of its terms: a slope this small is zero, along a variable without a bound
+_MOST_RETREATS = 4
 
 
-def dual_bound(
-    program: Program, derivatives: Derivatives, x: np.ndarray, row_duals: np.ndarray
+def dual_bound(program: Program, x: np.ndarray, row_duals: np.ndarray) -> float:
+    """No feasible point costs less."""
+    return _least_lagrangian(program, x, row_duals, on_objective=1.0)
+
+
+def refutes(program: Program, x: np.ndarray, row_duals: np.ndarray) -> bool:
+    """Whether the rows, so weighted, add up to one that no point meets (Farkas's lemma)."""
+    return _least_lagrangian(program, x, row_duals, on_objective=0.0) > 0
+
+
+def _least_lagrangian(
+    program: Program, x: np.ndarray, duals: np.ndarray, on_objective: float
 ) -> float:
-    """No feasible point costs less. It is +inf if the multipliers prove that there is none."""
-    side = np.where(row_duals > 0, program.row_low, program.row_high)
-    duals = np.where(np.isfinite(side), row_duals, 0.0)
-    constant = duals @ np.where(np.isfinite(side), side, 0.0)
-    if program.excesses(x).max(initial=0) > _ROW_TOLERANCE:
-        certificate = constant + _least_sum(program, derivatives, x, np.append(-duals, 0.0))
-        if certificate > _ROW_TOLERANCE * np.abs(duals).sum():
-            return math.inf
-    bound = constant + _least_sum(program, derivatives, x, np.append(-duals, 1.0))
-    # Huge multipliers cancel one another, and leave rounding in place of a proof.
-    rounding = 1e-14 * np.abs(duals) @ np.abs(np.where(np.isfinite(side), side, 0.0))
-    return float(bound - rounding) if math.isfinite(bound) else -math.inf
+    side = np.where(duals > 0, program.row_low, program.row_high)
+    duals, side = np.where(np.isfinite(side), [duals, side], 0.0)
+    sizes, bounds = abs(program.linear), np.array(implied_bounds(program))
+    for _ in range(_MOST_RETREATS):
+        weights = np.append(-duals, on_objective)
+        falls = _greatest_falls(program, x, weights, np.abs(weights) @ sizes, bounds)
+        if np.isfinite(falls).all():
+            rows, side = program.rows(x), np.append(side, 0.0)
+            rounding = _ROUNDING * np.abs(weights) @ (sizes @ np.abs(x) + np.abs(rows) + abs(side))
+            bound = math.fsum(weights * (rows - side)) + falls.sum() * (1 + _CANCELLED) - rounding
+            return float(bound) if math.isfinite(bound) else -math.inf
+        # L falls without end along these variables, so do without the rows that tilt it.
+        duals = np.where((sizes @ ~np.isfinite(falls))[:-1] > 0, 0.0, duals)
+    return -math.inf
 
 
-def _least_sum(
-    program: Program, derivatives: Derivatives, x: np.ndarray, weights: np.ndarray
-) -> float:
-    """A lower bound, between the variables' bounds, on the weighted sum of the rows."""
-    slope = derivatives.jacobian_matrix(x).T @ weights
+def _greatest_falls(
+    program: Program, x: np.ndarray, weights: np.ndarray, terms: np.ndarray, bounds: np.ndarray
+) -> np.ndarray:
+    """The least change of the weighted sum of the rows as each variable leaves `x`.
+
+    `terms` is the size of what was added up to give each slope.
+    """
     with np.errstate(all="ignore"):  # variables without bounds give infinities
-        least = _least_curvatures(program, weights)
-        if not np.isfinite(least).all():
-            return -math.inf
-        hessian = derivatives.hessian_pattern.matrix(derivatives.hessian_with(least, weights))
-        curvature = _block_eigenvalues(hessian, program.low < program.high)
-        ends = np.array([program.low - x, program.high - x])
-        steps = np.where(curvature > 0, np.clip(-slope / curvature, *ends), ends)
-        changes = steps * (slope + np.where(curvature != 0, curvature * steps / 2, 0.0))
-    changes[:, (slope == 0) & (curvature == 0)] = 0.0
-    return weights @ program.rows(x) + changes.min(axis=0).sum()
-
-
-def _least_curvatures(program: Program, weights: np.ndarray) -> np.ndarray:
-    """The least second derivative of each weighted sine or exponential."""
-    curved = program.curved
-    weight = weights[curved.row]
-    at_ends = [weight * curved.derivative(end, 2) for end in (program.low, program.high)]
-    of_sines = -np.abs(weight * curved.weight) * curved.rate**2
-    return np.where(curved.is_sine | (weight == 0), of_sines, np.minimum(*at_ends))
-
-
-def _block_eigenvalues(lower_triangle: csr_array, free: np.ndarray) -> np.ndarray:
-    """For each variable, a lower bound on the eigenvalues of its diagonal block."""
-    least, columns = lower_triangle.diagonal(), np.flatnonzero(free)
-    triangle = lower_triangle[columns][:, columns]
-    triangle.eliminate_zeros()
-    _, labels = connected_components(triangle, directed=False)
-    order, sizes = np.argsort(labels, kind="stable"), np.bincount(labels)
-    triangle, stops = triangle[order][:, order], np.cumsum(sizes)
-    for start, stop in zip((stops - sizes)[sizes > 1], stops[sizes > 1], strict=True):
-        block, members = triangle[start:stop, start:stop], columns[order[start:stop]]
-        if stop - start <= _LARGEST_DENSE_BLOCK:
-            least[members] = np.linalg.eigvalsh(block.toarray())[0]
-        else:  # Gershgorin's discs
-            spread = abs(block).sum(axis=0) + abs(block).sum(axis=1) - 2 * abs(block.diagonal())
-            least[members] = block.diagonal() - spread
-    return least
+        slope, curvature = program.gradient(x, weights), least_curvatures(program, weights)
+        ends = bounds - x
+        doubt = np.where(np.isfinite(ends), _ROUNDING, -_CANCELLED) * terms
+        slopes = slope - np.sign(ends) * doubt
+        inside = np.clip(-slope / curvature, *ends)
+        steps = np.where(curvature > 0, inside, ends)
+        slopes = np.where(curvature > 0, slope - np.sign(inside) * _ROUNDING * terms, slopes)
+        changes = steps * (slopes + np.where(curvature != 0, curvature * steps / 2, 0.0))
+    changes[(slopes == 0) & (curvature == 0)] = 0.0
+    # A straight line that is level to within rounding is lowest at `x`, if it has no end.
+    changes[np.isposinf(changes)] = 0.0
+    return changes.min(axis=0)

@@ -1,10 +1,19 @@
 """A model as sparse arrays, which is how the solver adapters see it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
+
+from dedmodel.errors import InputError
+
+_TOUCHING = 1e-9  # limits that cross by less than this share of their size meet, but for rounding
+
+
+class UnreadableError(InputError):
+    """A term is not linear, quadratic, or a sin, cos or exp of one bounded variable."""
 
 
 class Products(NamedTuple):
@@ -62,6 +71,39 @@ class Program:
     def is_linear(self) -> bool:
         return not (len(self.products.row) or len(self.curved.row))
 
+    @property
+    def is_quadratic(self) -> bool:
+        """Whether the constraints are linear, and the objective at most quadratic."""
+        return not len(self.curved.row) and bool((self.products.row == len(self.row_low)).all())
+
+    @property
+    def has_crossed_limits(self) -> bool:
+        """Whether a variable's or a row's own limits leave it no value."""
+        low, high = np.append(self.low, self.row_low), np.append(self.high, self.row_high)
+        low, high = low[low > high], high[low > high]
+        return bool((low - high >= _TOUCHING * np.maximum(np.abs(low), 1)).any())
+
+    @cached_property
+    def costs(self) -> np.ndarray:
+        """The objective's linear coefficients."""
+        return self.linear[[-1]].toarray()[0]
+
+    def with_rows(self, matrix: Any, low: np.ndarray, high: np.ndarray) -> "Program":
+        """The program with more linear constraints, which come after its own."""
+        more, height = csr_array(matrix), len(self.row_low)
+
+        def moved(row: np.ndarray) -> np.ndarray:
+            return np.where(row == height, height + more.shape[0], row)
+
+        return replace(
+            self,
+            row_low=np.append(self.row_low, low),
+            row_high=np.append(self.row_high, high),
+            linear=vstack([self.linear[:-1], more, self.linear[[-1]]], format="csr"),
+            products=self.products._replace(row=moved(self.products.row)),
+            curved=self.curved._replace(row=moved(self.curved.row)),
+        )
+
     def rows(self, x: np.ndarray) -> np.ndarray:
         """The value of every row at `x`, the objective last."""
         products, curved, count = self.products, self.curved, len(self.row_low) + 1
@@ -70,6 +112,15 @@ class Program:
         values += np.bincount(curved.row, curved.derivative(x, 0), count)
         values[-1] += self.offset
         return values
+
+    def gradient(self, x: np.ndarray, weights: np.ndarray) -> np.ndarray:
+        """The slope at `x` of the weighted sum of the rows."""
+        (row, first, second, weight), curved, width = self.products, self.curved, len(x)
+        slope, weight = weights @ self.linear, weights[row] * weight
+        slope += np.bincount(first, weight * x[second], width)
+        slope += np.bincount(second, weight * x[first], width)
+        slope += np.bincount(curved.column, weights[curved.row] * curved.derivative(x, 1), width)
+        return slope
 
     def excesses(self, x: np.ndarray) -> np.ndarray:
         """By how much `x` breaks each constraint; negative where there is room."""
@@ -80,6 +131,12 @@ class Program:
         """Halfway between the bounds; without two of them, as near to zero as allowed."""
         ends = np.array([self.low, self.high])
         return np.where(np.isfinite(ends).all(axis=0), ends, 0.0).mean(axis=0).clip(*ends)
+
+    def starting_from(self, start: np.ndarray | None) -> np.ndarray:
+        """A point within the bounds: `start`, and the middle wherever that has no value."""
+        if start is None:
+            return self.middle()
+        return np.where(np.isnan(start), self.middle(), start).clip(self.low, self.high)
 
     def present_values(self) -> np.ndarray:
         """The values that the model's variables hold; NaN where there is none."""

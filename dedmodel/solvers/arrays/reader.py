@@ -11,13 +11,9 @@ from scipy.sparse import csr_array
 
 from dedmodel.errors import InputError
 from dedmodel.model.memory import collector_paused
-from dedmodel.solvers.arrays.program import Curved, Products, Program
+from dedmodel.solvers.arrays.program import Curved, Products, Program, UnreadableError
 
 Affine = tuple[list[int], list[float], float]  # columns, their weights, and a constant
-
-
-class UnreadableError(InputError):
-    """The model has a term that is not linear, quadratic, or a sin, cos or exp of one variable."""
 
 
 @collector_paused()

@@ -18,14 +18,18 @@ _NODES = 2000
 _ADDED_BINARIES = 300
 
 
-def solve_program(program: Program, run: Run, start: np.ndarray) -> Solution:
+def solve_program(program: Program, run: Run, start: np.ndarray | None = None) -> Solution:
     """The best feasible values found, and a proven bound. `start` may hold NaN."""
     if not program.integer.any():
         best = solve_continuous(program, run, start)
         if program.is_linear:
             return best
     else:
-        best = Solution("limit") if np.isnan(start).all() else polish(program, run, start)
+        best = (
+            Solution("limit")
+            if start is None or np.isnan(start).all()
+            else polish(program, run, start)
+        )
     if _is_settled(best, run):
         return best
     relaxation, rounds = Relaxation(program), 0
@@ -41,7 +45,7 @@ def solve_program(program: Program, run: Run, start: np.ndarray) -> Solution:
                 break
         warm = np.full(len(milp.low), np.nan)
         if best.values is not None:
-            warm[: len(start)] = best.values
+            warm[: len(best.values)] = best.values
         relaxed = run_highs(milp, run.share(0.9), gap=run.gap / 2, start=warm, node_limit=nodes)
         if relaxed.status == "infeasible":
             return best if best.has_values else relaxed

@@ -12,8 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from dedmodel.solvers.arrays.program import Program
-from dedmodel.solvers.arrays.reader import UnreadableError
+from dedmodel.solvers.arrays.program import Program, UnreadableError
 from dedmodel.solvers.outer.polyline import Polyline
 
 
