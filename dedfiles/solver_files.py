@@ -14,7 +14,7 @@ from pyomo.repn.plugins.mps import ProblemWriter_mps
 
 from dedfiles.atomic import replacing
 from dedmodel.data.system import System
-from dedmodel.model.nl import write_nl
+from dedmodel.solvers.nl import write_nl
 
 SUFFIXES = (".nl", ".lp", ".mps")
 _LONGEST_NAME = 40

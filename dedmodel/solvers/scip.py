@@ -11,8 +11,8 @@ import numpy as np
 import pyomo.core as pyo
 
 from dedmodel.errors import InputError
-from dedmodel.model.nl import write_nl
 from dedmodel.run import Run
+from dedmodel.solvers.nl import write_nl
 from dedmodel.solvers.solution import INFEASIBLE, Solution
 
 _POLL_SECONDS = 0.05

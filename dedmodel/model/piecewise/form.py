@@ -11,9 +11,9 @@ import numpy as np
 import pyomo.core as pyo
 
 from dedmodel.data.system import System
+from dedmodel.memory import collector_paused
 from dedmodel.model import constraints
 from dedmodel.model.constraints import outputs_in, weighted_sum
-from dedmodel.model.memory import collector_paused
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.model.piecewise.segments import Line, Segment
 from dedmodel.model.readout import set_outputs

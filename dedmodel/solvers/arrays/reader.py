@@ -10,7 +10,7 @@ from pyomo.core import expr as nodes
 from scipy.sparse import csr_array
 
 from dedmodel.errors import InputError
-from dedmodel.model.memory import collector_paused
+from dedmodel.memory import collector_paused
 from dedmodel.solvers.arrays.program import Curved, Products, Program, UnreadableError
 
 Affine = tuple[list[int], list[float], float]  # columns, their weights, and a constant
