@@ -7,11 +7,10 @@ import codecs
 import os
 import re
 import stat
-import warnings
 from pathlib import Path
 
 from dedmodel.data import limits
-from dedmodel.errors import InputError, InputWarning
+from dedmodel.errors import InputError, warn
 
 _MARKS = {  # UTF-32 comes first, because its mark begins with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -87,9 +86,5 @@ def _in_code_page(data: bytes, path: Path) -> str:
         words = b" ".join(re.findall(rb"[\x80-\xff][\x40-\xff]*", data[:100_000]))
         best = from_bytes(words, cp_isolation=_OTHER_SCRIPTS).best()
         encoding = best.encoding if best else _WESTERN
-    warnings.warn(
-        f"{path}: not UTF-8, so read as {encoding}; if a name looks wrong, save the file as UTF-8",
-        InputWarning,
-        stacklevel=2,
-    )
+    warn(f"{path}: not UTF-8, so read as {encoding}; if a name looks wrong, save the file as UTF-8")
     return data.decode(encoding, "replace")

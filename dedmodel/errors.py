@@ -1,8 +1,12 @@
 """What dedkit raises and warns about when the input is at fault."""
 
 import difflib
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+_notes: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
 class InputError(ValueError):
@@ -11,6 +15,29 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that was accepted, but may not mean what its author intended."""
+
+
+@contextmanager
+def noting() -> Iterator[list[str]]:
+    """Collect what `note` and `warn` are told inside, on this thread."""
+    notes: list[str] = []
+    token = _notes.set(notes)
+    try:
+        yield notes
+    finally:
+        _notes.reset(token)
+
+
+def note(message: str) -> None:
+    """Say how some input was read, for the result and the report."""
+    if (notes := _notes.get()) is not None:
+        notes.append(message)
+
+
+def warn(message: str) -> None:
+    """Note input that may not mean what its author intended, and issue an `InputWarning`."""
+    note(message)
+    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
