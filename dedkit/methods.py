@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from pkgutil import resolve_name
 from typing import Any
 
+from dedkit.method_file import MethodFile
 from dedmodel.errors import InputError, unknown
 from dedmodel.run import Method
 
@@ -20,6 +21,7 @@ _ALGORITHMS = {
     name: f"heuristics.population.{name}:{name}"
     for name in ("de", "dso", "pso", "ipso", "wca", "ba", "mba")
 }
+_LAMBDA_OPTIONS = "heuristics.lambda_iteration:_dispatch"
 _REFINED = "-sqp"
 _TAKE_A_SOLVER = ("exact", "miqp")
 _TAKE_NO_OPTIONS = ("auto", "exact", "miqp", "ipopt")
@@ -29,22 +31,38 @@ METHOD_NAMES = (*_RECIPES, *_ALGORITHMS, *(name + _REFINED for name in _ALGORITH
 Algorithm = Callable[..., Any]
 
 
+def pinned(method: str | Algorithm) -> str | Algorithm:
+    """The method, with the file of "FILE.py:FUNCTION" read now, so that no later edit counts."""
+    names_a_file = isinstance(method, str) and (":" in method or ".py" in method.lower())
+    return MethodFile.read(str(method), _REFINED) if names_a_file else method
+
+
 def find_method(method: str | Algorithm) -> Method:
     """The method of that name, or one that runs the user's own algorithm."""
-    if not callable(method) and method not in METHOD_NAMES:
-        raise unknown("method", method, METHOD_NAMES)
+    method = pinned(method)
     if isinstance(method, str) and method in _RECIPES:
         return resolve_name(_RECIPES[method])
+    algorithm, refined = _algorithm(method)
+    return resolve_name("hybrid.population:population_method")(algorithm, refined=refined)
 
-    from hybrid.population import population_method
 
-    if callable(method):
-        return population_method(method, refined=False)
-    algorithm = resolve_name(_ALGORITHMS[method.removesuffix(_REFINED)])
-    return population_method(algorithm, refined=method.endswith(_REFINED))
+def option_takers(method: str | Algorithm) -> list[Algorithm]:
+    """The functions whose keyword parameters are the method's options."""
+    if isinstance(method, str) and method in _RECIPES:
+        return [resolve_name(_LAMBDA_OPTIONS)] if takes_options(method) else []
+    return [_algorithm(pinned(method))[0], resolve_name("heuristics.population.search:Search")]
+
+
+def stand_in(method: str | Algorithm) -> str:
+    """A built-in method that loads the same libraries and kernels."""
+    if isinstance(method, str):
+        return method
+    return "de" + _REFINED * (isinstance(method, MethodFile) and method.refined)
 
 
 def method_name(method: str | Algorithm) -> str:
+    if isinstance(method, MethodFile):
+        return method.name
     return method if isinstance(method, str) else getattr(method, "__name__", "custom")
 
 
@@ -60,3 +78,14 @@ def check_settings(
         raise InputError(f"solver applies to the methods {' and '.join(_TAKE_A_SOLVER)} only")
     if options and not takes_options(method):
         raise InputError(f"the method {method!r} has no option {next(iter(options))!r}")
+
+
+def _algorithm(method: str | Algorithm) -> tuple[Algorithm, bool]:
+    """The function of a `Search`, and whether a refinement follows it."""
+    if isinstance(method, MethodFile):
+        return method.algorithm(), method.refined
+    if callable(method):
+        return method, False
+    if method not in METHOD_NAMES:
+        raise unknown("method", method, METHOD_NAMES)
+    return resolve_name(_ALGORITHMS[method.removesuffix(_REFINED)]), method.endswith(_REFINED)

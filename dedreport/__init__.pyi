@@ -1,4 +1,15 @@
 from . import plots as plots
+from .comparison.console import print_comparison as print_comparison
+from .comparison.pages import comparison_html as comparison_html
+from .comparison.pages import write_comparison_report as write_comparison_report
+from .comparison.saving import COMPARISON_FILES as COMPARISON_FILES
+from .comparison.saving import COMPARISON_SUFFIXES as COMPARISON_SUFFIXES
+from .comparison.saving import comparison_to_document as comparison_to_document
+from .comparison.saving import save_comparison as save_comparison
+from .comparison.saving import save_comparison_to_folder as save_comparison_to_folder
+from .comparison.sections import run_remarks as run_remarks
+from .comparison.text import comparison_latex as comparison_latex
+from .comparison.text import comparison_markdown as comparison_markdown
 from .console.check import print_check as print_check
 from .console.front import print_front as print_front
 from .console.result import print_result as print_result
@@ -12,5 +23,6 @@ from .pages.notebook import front_html as front_html
 from .pages.notebook import result_html as result_html
 from .pages.reports import write_front_report as write_front_report
 from .pages.reports import write_result_report as write_result_report
+from .plots.comparison import plot_methods_converging as plot_methods_converging
 from .progress import counter as counter
 from .progress import progress_bar as progress_bar

@@ -47,3 +47,13 @@ def published_costs() -> dict[str, PublishedCost]:
             )
             for row in csv.DictReader(file)
         }
+
+
+def is_bundled(problem: Problem) -> bool:
+    """Whether this is the bundled case of its name, with nothing changed."""
+    known = problem.name in case_names()
+    return known and problem.model_dump() == load_case(problem.name).model_dump()
+
+
+def published_cost_of(problem: Problem) -> PublishedCost | None:
+    return published_costs().get(problem.name) if is_bundled(problem) else None

@@ -2,35 +2,26 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping
-from contextlib import closing
-from dataclasses import dataclass
-from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import dedreport
 from dedfiles.atomic import PathLike
 from dedkit.arguments import require_whole
 from dedkit.comparing.plan import Budget, Cases, Methods, labelled_cases, plan_trials
-from dedkit.comparing.running.study import Study
-from dedkit.comparing.running.trial import Trial
-from dedkit.comparing.running.workers import Workers
+from dedkit.comparing.repeating import parameters_by_label, python_call
+from dedkit.comparing.running.conduct import conduct
+from dedkit.comparing.tally import Tally
 from dedkit.result import Result
 from dedkit.solving import objective_from
-from dedmodel.data.objective import LEAST_COST, Objective
-from dedmodel.data.problem import Problem
-from dedreport.comparison import statistics, tables
-from dedreport.comparison.tally import Tally
+from dedreport.data.comparison import ComparisonData, Setup
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.axes import Axes
 
-__all__ = ["Comparison", "compare"]
 
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Comparison:
+class Comparison(ComparisonData[Result]):
     """What `compare` returns. docs/comparing.md describes the columns.
 
     Attributes
@@ -46,56 +37,36 @@ class Comparison:
         The tightest proven bound on each case's objective, where there is one.
     interrupted
         Whether Ctrl-C ended the study, so that only some runs are here.
+    setup
+        The `command` that repeats it, dedkit's `versions`, the `seeds`, the `time_limit` and each
+        method's `parameters`.
     """
 
-    problems: Mapping[str, Problem]
-    runs: pd.DataFrame
-    best: Mapping[tuple[str, str], Result]
-    lower_bounds: Mapping[str, float]
-    interrupted: bool = False
-    _objective: Objective = LEAST_COST
-
-    @cached_property
-    def summary(self) -> pd.DataFrame:
-        """A row for each case and method.
-
-        The columns are case, method, best, mean, worst, std, feasible_runs, runs, seconds,
-        evaluations, gap_to_best, gap_to_bound (the mean's, as fractions) and lower_bound.
-        """
-        return statistics.summarise(self.runs, self.lower_bounds)
-
-    @cached_property
-    def tests(self) -> pd.DataFrame:
-        """Rank tests: case, method, against, p_value, p_adjusted, and who is better at 5 %."""
-        return statistics.rank_tests(self.runs)
-
     def to_markdown(self) -> str:
-        """The summary and the rank tests as Markdown tables."""
-        return tables.markdown(self.summary, self.tests)
+        """The tables, and how to repeat them, as Markdown."""
+        return dedreport.comparison_markdown(self)
 
     def to_latex(self) -> str:
-        """The summary and the rank tests as LaTeX tabulars, which need no package."""
-        return tables.latex(self.summary, self.tests)
+        """The tables, and how to repeat them, as LaTeX that needs no package."""
+        return dedreport.comparison_latex(self)
 
     def save(self, path: PathLike) -> None:
         """Write .csv (the summary), .md, .tex, .xlsx, .json or an .html report."""
-        from dedreport.comparison.saving import save_comparison
-
-        save_comparison(self, path)
+        is_page = Path(path).suffix.lower() == ".html"
+        (dedreport.write_comparison_report if is_page else dedreport.save_comparison)(self, path)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw a box plot of each method's runs."""
-        from dedreport.plots import plot_comparison
+        return dedreport.plots.plot_comparison(self, ax)
 
-        return plot_comparison(self, ax)
-
-    def __repr__(self) -> str:
-        return f"<Comparison of {len(self.runs)} runs>\n{self.summary.to_string(index=False)}"
+    def plot_convergence(
+        self, ax: Axes | None = None, *, against: str = "evaluations", case: str | None = None
+    ) -> Axes:
+        """Draw every method's median run and band, against "evaluations" or "seconds"."""
+        return dedreport.plot_methods_converging(self, ax, against=against, case=case)
 
     def _repr_html_(self) -> str:
-        from dedreport.comparison.pages import comparison_html
-
-        return comparison_html(self)
+        return dedreport.comparison_html(self)
 
 
 def compare(
@@ -123,7 +94,8 @@ def compare(
     problem
         A `Problem`, a bundled name or a path; or a list of them, or a dict of them by label.
     methods
-        Names from docs/methods.md or your own functions; a list, or a dict by label.
+        Names from docs/methods.md, your own functions, or "FILE.py:FUNCTION"; a list, or a dict
+        by label.
     runs, seed
         Each method runs with the seeds ``seed`` to ``seed + runs - 1``.
     time_limit
@@ -153,38 +125,22 @@ def compare(
     seeds = range(first, first + require_whole("runs", runs, 1))
     budget = Budget.checked(time_limit, evaluations)
     trials = plan_trials(problems, methods, seeds, budget, options or {}, goal, bound)
-    tally, interrupted = Tally(trial.key for trial in trials), False
-    with Workers(jobs, scheduler) as workers:
-        try:
-            _conduct(trials, workers, None if study is None else Study(study), tally, progress)
-        except KeyboardInterrupt:
-            interrupted = True
+    tally = Tally(trial.key for trial in trials)
+    conducted = conduct(trials, tally.add, jobs, scheduler, study, progress)
+    settings = {**budget._asdict(), "options": options, **goal, "bound": bound}
     return Comparison(
         problems=problems,
         runs=tally.runs(),
         best=tally.best(),
         lower_bounds=tally.bounds,
-        interrupted=interrupted,
-        _objective=objective_from(objective, emission_price, emission_cap),
+        interrupted=conducted.interrupted,
+        objective=objective_from(objective, emission_price, emission_cap),
+        traces=tally.traces(),
+        setup=Setup(
+            command=python_call(problems, trials, seeds, settings, compare),
+            versions=conducted.versions,
+            seeds=seeds,
+            time_limit=budget.time_limit,
+            parameters=parameters_by_label(trials),
+        ),
     )
-
-
-def _conduct(
-    trials: list[Trial],
-    workers: Workers,
-    study: Study | None,
-    tally: Tally,
-    progress: Callable[[int, int], None] | None,
-) -> None:
-    report = progress or (lambda *_: None)
-    for ending in study.recall(trials) if study else ():
-        tally.add(ending)
-    report(len(tally), len(trials))
-    with closing(workers.run([trial for trial in trials if trial.key not in tally])) as endings:
-        for ending in endings:
-            if study:
-                study.keep(ending)
-            if ending.key.method is None and ending.error:
-                warnings.warn(f"{ending.key.case}: no bound: {ending.error}", stacklevel=3)
-            tally.add(ending)
-            report(len(tally), len(trials))

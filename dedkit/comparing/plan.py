@@ -9,7 +9,7 @@ from dedkit.arguments import require_number, require_whole
 from dedkit.cases import Case, as_problem
 from dedkit.comparing.running.rehearsal import check_options
 from dedkit.comparing.running.trial import Key, Trial
-from dedkit.methods import Algorithm, find_method, method_name, takes_options
+from dedkit.methods import Algorithm, find_method, method_name, pinned, takes_options
 from dedkit.solving import objective_from
 from dedmodel.data.limits import require_at_most
 from dedmodel.data.problem import Problem
@@ -100,6 +100,7 @@ def _labelled_methods(methods: Methods) -> dict[str, Entrant]:
         listed: list[Any] = list(methods) if several else [methods]  # type: ignore[arg-type]
         listed = [method for k, method in enumerate(listed) if method not in listed[:k]]
         entrants = dict(zip(_distinct(map(method_name, listed)), listed, strict=True))
+    entrants = {label: pinned(method) for label, method in entrants.items()}
     for method in entrants.values():
         find_method(method)
     return entrants

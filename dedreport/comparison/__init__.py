@@ -1,1 +1,1 @@
-"""From finished runs to statistics, tables and files."""
+"""A comparison of methods as tables, text, files and pages."""

@@ -1,62 +1,62 @@
 """A comparison as a report, and in a notebook."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from dedfiles.atomic import PathLike
-from dedreport import plots, wording
-from dedreport.comparison.tables import rank_table, summary_table
+from dedreport import wording
+from dedreport.comparison import sections
+from dedreport.comparison.sections import run_remarks
+from dedreport.data.comparison import ComparisonData
+from dedreport.data.statistics import standings
 from dedreport.pages.layout import Section, Summary, notebook_html, write_page
 from dedreport.pages.pictures import picture
 from dedreport.pages.summaries import INTERRUPTED
-from dedreport.tables import Table
+from dedreport.plots.comparison import plot_comparison, plot_methods_converging
 from dedreport.wording import Fact, counted, number
 
-if TYPE_CHECKING:
-    from dedkit.comparing.comparison import Comparison
+_PICTURES = (
+    "Each dot is a feasible run, on a box of the quartiles and the median. The curves follow "
+    "the best objective so far: a line for each method's median run, and a band for the middle "
+    "half of its runs."
+)
 
 
-def write_comparison_report(comparison: Comparison, path: PathLike) -> None:
-    write_page(path, comparison_summary(comparison), _comparison_sections(comparison))
+def write_comparison_report(comparison: ComparisonData, path: PathLike) -> None:
+    setup = sections.setup_section(comparison.setup)
+    setup = setup._replace(paragraphs=[*setup.paragraphs, comparison.setup.command])
+    parts = [*sections.findings(comparison), *_pictures(comparison), setup]
+    write_page(path, _summary(comparison), parts)
 
 
-def comparison_html(comparison: Comparison) -> str:
-    tables = comparison_tables(comparison)
-    return notebook_html(comparison_summary(comparison)._replace(tables=tables))
+def comparison_html(comparison: ComparisonData) -> str:
+    tables = [table for section in sections.findings(comparison) for table in section.tables]
+    return notebook_html(_summary(comparison)._replace(tables=tables))
 
 
-def _comparison_sections(comparison: Comparison) -> Iterator[Section]:
-    summary, tests = comparison_tables(comparison)
-    words = (
-        "Best, mean, worst and std cover the feasible runs. The last two columns are the mean's. "
-        "The verdict ranks methods by how often they are feasible, and then by their mean."
-    )
-    yield Section("Summary", [words], tables=[summary])
+def _pictures(comparison: ComparisonData) -> Iterator[Section]:
+    curves = comparison.convergence.dropna(subset="median")
     for case, rows in comparison.summary.groupby("case", sort=False):
         if rows["feasible_runs"].any():
-            plot = partial(plots.plot_comparison, case=str(case))
-            image = picture("A box for each method", plot, comparison, 1.2 + 0.5 * len(rows))
-            words = "A dot for each feasible run, on a box of the quartiles and the median."
-            yield Section(f"Runs on {case}", [words], [image])
-    if tests.rows:
-        words = "Mann-Whitney tests; 'better' holds at the 5 % level after Holm's correction."
-        yield Section("Rank tests", [words], tables=[tests])
+            boxes = partial(plot_comparison, case=str(case))
+            images = [picture("A box for each method", boxes, comparison, 1.2 + 0.5 * len(rows))]
+            for against in sorted(set(curves["against"][curves["case"] == case])):
+                plot = partial(plot_methods_converging, against=against, case=str(case))
+                images.append(picture(f"Convergence against {against}", plot, comparison, 3.6))
+            yield Section(f"Runs on {case}", [_PICTURES], images)
 
 
-def comparison_summary(comparison: Comparison) -> Summary:
+def _summary(comparison: ComparisonData) -> Summary:
     runs, summary = comparison.runs, comparison.summary
-    objective = wording.objective_name(comparison._objective)
+    objective = wording.objective_name(comparison.objective)
     feasible = int(summary["feasible_runs"].sum())
     facts = [Fact("Feasible runs", f"{feasible:,} of {len(runs):,}", "by the audit")]
     leaders = {}
     for case, rows in summary.dropna(subset="best").groupby("case", sort=False):
-        leaders[str(case)] = _leaders(rows)
+        leaders[str(case)] = list(rows["method"][standings(rows) == 1])
         by = ", ".join(rows["method"][_least(rows["best"])])
         facts.append(Fact(f"Best on {case}", number(rows["best"].min()), f"by {by}"))
     if len(comparison.problems) == 1:
@@ -66,10 +66,10 @@ def comparison_summary(comparison: Comparison) -> Summary:
     return Summary(
         title=", ".join(comparison.problems),
         subtitle=f"{counted(runs['method'].nunique(), 'method')}, minimising {objective}",
-        verdict=_comparison_verdict(comparison, leaders),
+        verdict=_verdict(comparison, leaders),
         tone="bad" if not feasible else "doubtful" if comparison.interrupted else "good",
         facts=facts,
-        notes=[INTERRUPTED] * comparison.interrupted + _failures(comparison),
+        notes=[INTERRUPTED] * comparison.interrupted + run_remarks(comparison),
     )
 
 
@@ -78,14 +78,7 @@ def _least(values: pd.Series) -> pd.Series:
     return values <= values.min() + 1e-9 * abs(values.min())
 
 
-def _leaders(rows: pd.DataFrame) -> list[str]:
-    """The methods with the lowest mean, among those that were feasible most often."""
-    share = rows["feasible_runs"] / rows["runs"]
-    reliable = rows[share == share.max()]
-    return list(reliable["method"][_least(reliable["mean"])])
-
-
-def _comparison_verdict(comparison: Comparison, leaders: dict[str, list[str]]) -> str:
+def _verdict(comparison: ComparisonData, leaders: dict[str, list[str]]) -> str:
     if not leaders:
         return "No run found a feasible schedule."
     if len(comparison.problems) > 1:
@@ -103,17 +96,3 @@ def _comparison_verdict(comparison: Comparison, leaders: dict[str, list[str]]) -
         f"Best on average: {methods[0]}. The rank test confirms its lead over "
         f"{beaten} of {counted(rivals, 'other method')}."
     )
-
-
-def _failures(comparison: Comparison) -> list[str]:
-    failed = comparison.runs.dropna(subset="error").groupby(["case", "method"], sort=False)
-    return [
-        f"{counted(len(errors), 'run')} of {method} on {case} failed: {errors.iloc[0]}"
-        for (case, method), errors in failed["error"]
-    ]
-
-
-def comparison_tables(comparison: Comparison) -> tuple[Table, Table]:
-    """The summary and the rank tests."""
-    summary, tests = summary_table(comparison.summary), rank_table(comparison.tests)
-    return Table(*summary), Table(*tests)

@@ -1,65 +1,51 @@
 """A comparison as files."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from dedfiles.atomic import PathLike, writable, write_text
 from dedfiles.documents import dump_document
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from dedkit.comparing.comparison import Comparison
+from dedfiles.sheets import write_csv, write_workbook
+from dedreport.comparison.text import comparison_latex, comparison_markdown
+from dedreport.data.comparison import ComparisonData
+from dedreport.files.frames import frame_records, frame_rows
 
 FORMAT_VERSION = 1
-SUFFIXES = (".csv", ".md", ".tex", ".xlsx", ".json", ".html")
-FOLDER_FILES = ("summary.csv", "tests.csv", "runs.csv", "summary.md", "summary.tex")
+COMPARISON_SUFFIXES = (".csv", ".md", ".tex", ".xlsx", ".json", ".html")  # the last is for `pages`
+_SHEETS = ("summary", "tests", "runs", "ranks")
+_TABLES = (*_SHEETS, "convergence")
+COMPARISON_FILES = (*(f"{name}.csv" for name in _TABLES), "summary.md", "summary.tex")
 
 
-def comparison_to_document(comparison: Comparison) -> dict[str, Any]:
-    tables = {
-        name: [dict(zip(header, row, strict=True)) for row in rows]
-        for name, (header, *rows) in _sheets(comparison).items()
+def comparison_to_document(comparison: ComparisonData) -> dict[str, Any]:
+    setup = comparison.setup
+    return {
+        "format_version": FORMAT_VERSION,
+        "interrupted": comparison.interrupted,
+        **{name: frame_records(getattr(comparison, name)) for name in _TABLES},
+        "published": {case: cost._asdict() for case, cost in comparison.published.items()},
+        "setup": setup._asdict() | {"seeds": list(setup.seeds)},
     }
-    return {"format_version": FORMAT_VERSION, "interrupted": comparison.interrupted, **tables}
 
 
-def save_comparison(comparison: Comparison, path: PathLike) -> None:
-    from dedfiles.sheets import write_csv, write_workbook
-
-    match writable(path, SUFFIXES).suffix.lower():
+def save_comparison(comparison: ComparisonData, path: PathLike) -> None:
+    match writable(path, COMPARISON_SUFFIXES).suffix.lower():
         case ".csv":
-            write_csv(path, _rows(comparison.summary))
+            write_csv(path, frame_rows(comparison.summary))
         case ".md":
-            write_text(path, comparison.to_markdown())
+            write_text(path, comparison_markdown(comparison))
         case ".tex":
-            write_text(path, comparison.to_latex())
+            write_text(path, comparison_latex(comparison))
         case ".xlsx":
-            write_workbook(path, _sheets(comparison))
+            names = [name for name in _SHEETS if name != "ranks" or len(comparison.ranks)]
+            write_workbook(path, {name: frame_rows(getattr(comparison, name)) for name in names})
         case ".json":
             write_text(path, dump_document(comparison_to_document(comparison)))
-        case ".html":
-            from dedreport.comparison.pages import write_comparison_report
-
-            write_comparison_report(comparison, path)
 
 
-def save_to_folder(comparison: Comparison, folder: Path) -> None:
-    """Write the `FOLDER_FILES`."""
-    from dedfiles.sheets import write_csv
-
-    for name, rows in _sheets(comparison).items():
-        write_csv(folder / f"{name}.csv", rows)
+def save_comparison_to_folder(comparison: ComparisonData, folder: Path) -> None:
+    """Write the `COMPARISON_FILES`."""
+    for name in _TABLES:
+        write_csv(folder / f"{name}.csv", frame_rows(getattr(comparison, name)))
     for name in ("summary.md", "summary.tex"):
         save_comparison(comparison, folder / name)
-
-
-def _sheets(comparison: Comparison) -> dict[str, list[list[Any]]]:
-    return {name: _rows(getattr(comparison, name)) for name in ("summary", "tests", "runs")}
-
-
-def _rows(frame: pd.DataFrame) -> list[list[Any]]:
-    """The header and the rows, in Python's own types and with None for what is missing."""
-    return [list(frame.columns), *frame.astype(object).where(frame.notna(), None).values.tolist()]

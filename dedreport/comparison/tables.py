@@ -1,32 +1,14 @@
-"""The summary and the rank tests as text, for the terminal, Markdown and LaTeX."""
+"""The figures of a comparison as tables of text."""
 
-import re
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from dedreport.wording import decimals_for
+from dedreport.data.comparison import ComparisonData
+from dedreport.tables import Table
+from dedreport.wording import decimals_for, number
 
 _MISSING = "-"
-_LATEX = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # At the start of a row, these would be read as arguments of the line break before them.
-    "[": "{[}",
-    "*": "{*}",
-}
-
-
-class Table(NamedTuple):
-    header: list[str]
-    rows: list[list[str]]
-    left: list[int]  # the columns that hold words
 
 
 def summary_table(summary: pd.DataFrame) -> Table:
@@ -39,8 +21,8 @@ def summary_table(summary: pd.DataFrame) -> Table:
         "feasible": summary["feasible_runs"].astype(str) + "/" + summary["runs"].astype(str),
         "seconds": _shown(summary["seconds"], "{:,.2f}"),
         "evaluations": _shown(summary["evaluations"], "{:,.0f}"),
-        "above best": _shown(summary["gap_to_best"], "{:.4%}"),
-        "above bound": _shown(summary["gap_to_bound"], "{:.4%}"),
+        "above best": _shown(summary["percent_above_best"], "{:.4f}%"),
+        "above bound": _shown(summary["percent_above_bound"], "{:.4f}%"),
     }
     return _table(columns, words=("case", "method"))
 
@@ -55,12 +37,22 @@ def rank_table(tests: pd.DataFrame) -> Table:
     return _table(columns, words=("case", "method", "against", "better"))
 
 
-def markdown(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
-    return _both(_markdown, summary, tests)
+def mean_rank_table(ranks: pd.DataFrame) -> Table:
+    columns = {"method": ranks["method"], "mean rank": _shown(ranks["mean_rank"], "{:.2f}")}
+    return _table(columns, words=("method",))
 
 
-def latex(summary: pd.DataFrame, tests: pd.DataFrame) -> str:
-    return _both(_latex, summary, tests)
+def reference_table(comparison: ComparisonData) -> Table:
+    """Each case's best run, beside the proven bound and the published cost."""
+    best = comparison.summary.groupby("case")["best"].min()
+    rows = []
+    for case in comparison.problems:
+        published = comparison.published.get(case)
+        figures = best.get(case), comparison.lower_bounds.get(case)
+        rows.append([case, *map(number, figures), f"{published.cost:,.12g}" if published else "-"])
+    width = 4 if comparison.published else 3
+    header = ["case", "best run", "proven bound", "published cost"]
+    return Table(header[:width], [row[:width] for row in rows], left=[0])
 
 
 def _shown(values: pd.Series, pattern: str) -> list[str]:
@@ -70,30 +62,3 @@ def _shown(values: pd.Series, pattern: str) -> list[str]:
 def _table(columns: dict[str, Any], words: tuple[str, ...]) -> Table:
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     return Table(list(columns), rows, [k for k, name in enumerate(columns) if name in words])
-
-
-def _both(render: Callable[[Table], list[str]], summary: pd.DataFrame, tests: pd.DataFrame) -> str:
-    tables = [summary_table(summary), *([rank_table(tests)] if len(tests) else [])]
-    return "\n\n".join("\n".join(render(table)) for table in tables) + "\n"
-
-
-def _one_line(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
-def _markdown(table: Table) -> list[str]:
-    def line(cells: list[str]) -> str:
-        escaped = (re.sub(r"[\\`*_\[\]<>|&~$]", r"\\\g<0>", _one_line(cell)) for cell in cells)
-        return f"| {' | '.join(escaped)} |"
-
-    rule = [":--" if k in table.left else "--:" for k in range(len(table.header))]
-    return [line(cells) for cells in (table.header, rule, *table.rows)]
-
-
-def _latex(table: Table) -> list[str]:
-    def line(cells: list[str]) -> str:
-        return " & ".join(_one_line(c).translate(str.maketrans(_LATEX)) for c in cells) + r" \\"
-
-    alignment = "".join("l" if k in table.left else "r" for k in range(len(table.header)))
-    body = [r"\hline", line(table.header), r"\hline", *map(line, table.rows), r"\hline"]
-    return [rf"\begin{{tabular}}{{{alignment}}}", *body, r"\end{tabular}"]

@@ -1,10 +1,11 @@
 """Pictures of results. Each function draws on the matplotlib axes that it is given, or on a
 new figure, and returns the axes."""
 
+from dedreport.plots.comparison import plot_comparison
 from dedreport.plots.curves import plot_cost_curve
 from dedreport.plots.dispatch import plot_dispatch
+from dedreport.plots.pareto import plot_pareto
 from dedreport.plots.series import plot_convergence, plot_prices
-from dedreport.plots.studies import plot_comparison, plot_pareto
 
 __all__ = [
     "plot_comparison",

@@ -74,3 +74,9 @@ def name_ticks(axis: Axis, names: Sequence[str], most: int) -> None:
 
     axis.set_major_locator(MaxNLocator(most, integer=True, min_n_ticks=1))
     axis.set_major_formatter(FuncFormatter(name_at))
+
+
+def amounts_along_x(ax: Axes) -> None:
+    ax.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
+    ax.xaxis.set_major_formatter(Thousands())
+    ax.grid(axis="x", color=PALE, linewidth=0.7)

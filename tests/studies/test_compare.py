@@ -9,7 +9,7 @@ from scipy.stats import mannwhitneyu
 
 import dedkit
 from dedkit import InputError
-from dedreport.comparison.statistics import holm, rank_tests
+from dedreport.data.statistics import holm, rank_tests
 
 QUICK = {"evaluations": 200, "jobs": 1, "bound": False}
 QUICKLY = ("--evaluations", 200, "--jobs", 1, "--no-bound")

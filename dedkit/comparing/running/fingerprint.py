@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from dedkit.method_file import MethodFile
+
 
 def fingerprint(value: Any) -> str:
     text = json.dumps(_describe(value, ()), sort_keys=True)
@@ -40,6 +42,8 @@ def _describe(value: Any, within: tuple[Any, ...]) -> Any:
 def _parts(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return [value.tolist()]
+    if isinstance(value, MethodFile):
+        return value.identity()
     if isinstance(value, partial):
         return value.func, value.args, value.keywords
     if isinstance(value, MethodType):

@@ -4,27 +4,25 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from dedkit.methods import Algorithm, takes_options
+from dedkit.methods import Algorithm, option_takers, stand_in, takes_options
 from dedkit.solving import solve
 from dedmodel.data.problem import Problem
 from dedmodel.data.unit import Unit
 from dedmodel.errors import InputError
+from heuristics.options import share_out
 
 
 def check_options(method: str | Algorithm, options: dict[str, Any]) -> None:
     """Refuse a wrong option now, not once in every run. A user's function is not called."""
     if callable(method):
-        from heuristics.options import share_out
-        from heuristics.population.search import Search
-
-        share_out(options, method, Search)
+        share_out(options, *option_takers(method))
     elif options:
         _rehearse(method, _toy(valve_amp=0), time_limit=0, options=options)
 
 
 def warm_up(method: str | Algorithm) -> None:
     """Load the method's libraries and kernels, so that a worker's first run is not the slowest."""
-    _warm_up("de" if callable(method) else method)  # which shares its kernels with any function
+    _warm_up(stand_in(method))
 
 
 @cache

@@ -1,4 +1,4 @@
-"""A folder of finished runs, from which a comparison resumes.
+"""A folder of finished runs, from which a comparison or a table of scenarios resumes.
 
 Each run is one JSON file, named by a digest of its case, method, settings and seed. So a run made
 for other data is never mistaken for this one's, and a study can gain methods and seeds later.
@@ -14,10 +14,14 @@ from dedfiles.documents import dump_document, read_document, without_version
 from dedkit.comparing.running.fingerprint import fingerprint
 from dedkit.comparing.running.trial import Ending, Key, Trial
 from dedkit.result import Result
+from dedkit.result_file import result_from_document
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError, InputWarning, located
+from dedmodel.version import __version__
+from dedreport.files.result_json import result_to_document
 
 FORMAT_VERSION = 1
+_FIRST_RELEASE = "0.1.0"  # which did not write its number down
 
 
 class Study:
@@ -30,11 +34,11 @@ class Study:
         except OSError as error:
             raise InputError(f"{folder}: cannot make the study folder: {error.strerror}") from None
         writable(self._folder / "runs" / "run.json")
-        if manifest.exists():
-            with located(manifest):
-                without_version(read_document(manifest), FORMAT_VERSION)
-        else:
-            write_text(manifest, dump_document({"format_version": FORMAT_VERSION}))
+        earlier = _versions_in(manifest) if manifest.exists() else []
+        self.versions = tuple(dict.fromkeys([*earlier, __version__]))
+        if list(self.versions) != earlier:
+            document = {"format_version": FORMAT_VERSION, "dedkit_versions": self.versions}
+            write_text(manifest, dump_document(document))
 
     def recall(self, trials: list[Trial]) -> Iterator[Ending]:
         """Give every trial its file, and yield the endings of those that are already there."""
@@ -50,10 +54,17 @@ class Study:
 
     def keep(self, ending: Ending) -> None:
         """Save a run. One that failed is left out, so that it is tried again."""
-        from dedreport.files.result_json import result_to_document
-
         if ending.result is not None:
             write_text(self._paths[ending.key], dump_document(result_to_document(ending.result)))
+
+
+def _versions_in(manifest: Path) -> list[str]:
+    with located(manifest):
+        fields = without_version(read_document(manifest), FORMAT_VERSION)
+        versions = fields.get("dedkit_versions", [_FIRST_RELEASE])
+        if not isinstance(versions, list):
+            raise InputError("dedkit_versions should be a list")
+        return list(map(str, versions))
 
 
 def _digest(problem: Problem) -> str:
@@ -61,8 +72,6 @@ def _digest(problem: Problem) -> str:
 
 
 def _read(path: Path) -> Result | None:
-    from dedkit.result_file import result_from_document
-
     try:
         return result_from_document(read_document(path))
     except InputError as error:

@@ -1,7 +1,9 @@
-"""One run of a comparison, as a worker receives and returns it."""
+"""One run of a study, as a worker receives and returns it."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+from threadpoolctl import threadpool_limits
 
 from dedkit.comparing.running.rehearsal import warm_up
 from dedkit.methods import Algorithm
@@ -37,8 +39,6 @@ class Ending(NamedTuple):
 
 def attempt(trial: Trial) -> Ending:
     """Solve on one thread. Only Ctrl-C escapes, since a run that it cut short is no fair sample."""
-    from threadpoolctl import threadpool_limits
-
     try:
         warm_up(trial.method)
         with threadpool_limits(1):

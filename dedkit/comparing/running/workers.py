@@ -5,6 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Generator, Iterator
+from importlib import import_module
 from itertools import islice
 from pickle import PicklingError
 from typing import Any, Self
@@ -79,10 +80,10 @@ class Workers:
 
 def _connect(address: str) -> Any:
     try:
-        from dedkit.comparing.running.cluster import Cluster
+        cluster = import_module("dedkit.comparing.running.cluster")  # Dask is optional
     except ImportError:
         raise InputError("a scheduler needs Dask: pip install 'dedkit[dask]'") from None
-    return Cluster(address)
+    return cluster.Cluster(address)
 
 
 def _follow(parent: int) -> None:

@@ -1,5 +1,6 @@
 """What is kept of the runs as they end, in whatever order that is."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,6 +8,7 @@ import pandas as pd
 
 from dedkit.comparing.running.trial import Ending, Key
 from dedkit.result import Result
+from dedreport.data.convergence import Trace
 
 _FIGURES = ("cost", "emission", "objective_value", "lower_bound", "seconds", "evaluations")
 RUN_COLUMNS = ("case", "method", "seed", "status", *_FIGURES, "error")
@@ -20,27 +22,32 @@ class Tally:
         self._keys = list(keys)
         self._rows: dict[Key, dict[str, Any]] = {}
         self._best: dict[tuple[str, str | None], Result] = {}
+        self._traces: dict[Key, Trace] = {}
 
     def add(self, ending: Ending) -> None:
         key, result = ending.key, ending.result
         self._rows[key] = {**key._asdict(), "status": "error", "error": ending.error}
         if result is None:
+            if key.method is None:
+                warnings.warn(f"{key.case}: no bound: {ending.error}", stacklevel=2)
             return
         self._rows[key] |= {name: getattr(result, name) for name in ("status", *_FIGURES)}
+        self._traces[key] = Trace.of(result)
         if (bound := result.lower_bound) is not None:
             self.bounds[key.case] = max(bound, self.bounds.get(key.case, bound))
         holder = self._best.get((key.case, key.method), result)
         self._best[key.case, key.method] = min(holder, result, key=_standing)
 
-    def __contains__(self, key: Key) -> bool:
-        return key in self._rows
-
-    def __len__(self) -> int:
-        return len(self._rows)
-
     def runs(self) -> pd.DataFrame:
-        rows = [self._rows[key] for key in self._keys if key in self and key.method is not None]
+        rows = [self._rows[k] for k in self._keys if k in self._rows and k.method is not None]
         return pd.DataFrame(rows, columns=list(RUN_COLUMNS)).astype(dict.fromkeys(_FIGURES, float))
+
+    def traces(self) -> dict[tuple[str, str, int], Trace]:
+        return {
+            (key.case, key.method, key.seed): self._traces[key]
+            for key in self._keys
+            if key.method is not None and key in self._traces
+        }
 
     def best(self) -> dict[tuple[str, str], Result]:
         return {

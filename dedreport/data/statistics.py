@@ -16,8 +16,10 @@ _TIE = 1e-9  # values closer than this, relatively, differ by rounding alone
 SUMMARY_COLUMNS = (
     "case", "method", "best", "mean", "worst", "std", "feasible_runs", "runs", "seconds",
     "evaluations", "gap_to_best", "gap_to_bound", "lower_bound",
+    "percent_above_best", "percent_above_bound",
 )  # fmt: skip
 TEST_COLUMNS = ("case", "method", "against", "p_value", "p_adjusted", "better")
+RANK_COLUMNS = ("method", "mean_rank", "cases", "statistic", "p_value")
 
 
 def summarise(runs: pd.DataFrame, bounds: Mapping[str, float]) -> pd.DataFrame:
@@ -43,6 +45,8 @@ def summarise(runs: pd.DataFrame, bounds: Mapping[str, float]) -> pd.DataFrame:
                     "gap_to_best": _distance(mean, best),
                     "gap_to_bound": _distance(mean, bound),
                     "lower_bound": bound,
+                    "percent_above_best": _percent_above(mean, best),
+                    "percent_above_bound": _percent_above(mean, bound),
                 }
             )
     return pd.DataFrame(rows, columns=list(SUMMARY_COLUMNS))
@@ -52,6 +56,26 @@ def rank_tests(runs: pd.DataFrame) -> pd.DataFrame:
     """Two-sided Mann-Whitney tests of every pair of methods, Holm-corrected within each case."""
     rows = [row for case, own in runs.groupby("case", sort=False) for row in _test_case(case, own)]
     return pd.DataFrame(rows, columns=list(TEST_COLUMNS))
+
+
+def standings(rows: pd.DataFrame) -> np.ndarray:
+    """Dense ranks of one case's methods: by how often they are feasible, then by their mean."""
+    failing = np.unique(-rows["feasible_runs"] / rows["runs"], return_inverse=True)[1]
+    by_mean = _ranks(rows["mean"].to_numpy(float))
+    return np.unique(failing * (len(rows) + 2) + by_mean, return_inverse=True)[1] + 1
+
+
+def mean_ranks(summary: pd.DataFrame) -> pd.DataFrame:
+    """Friedman's test, over the cases on which every method ran. The best method comes first."""
+    methods = summary["method"].unique()
+    cases = [rows for _, rows in summary.groupby("case", sort=False) if len(rows) == len(methods)]
+    if len(cases) < 2 or len(methods) < 2:
+        return pd.DataFrame(columns=list(RANK_COLUMNS))
+    ranks = pd.DataFrame([pd.Series(standings(rows), rows["method"]).rank() for rows in cases])
+    test = _friedman(ranks.to_numpy())
+    means = ranks.mean().sort_values(kind="stable")
+    rows = [(method, mean, len(cases), *test) for method, mean in means.items()]
+    return pd.DataFrame(rows, columns=list(RANK_COLUMNS))
 
 
 def holm(p_values: np.ndarray) -> np.ndarray:
@@ -64,6 +88,23 @@ def holm(p_values: np.ndarray) -> np.ndarray:
 
 def _distance(value: float, reference: float) -> float:
     return math.nan if math.isnan(value - reference) else relative_gap(value, reference)
+
+
+def _percent_above(value: float, reference: float) -> float:
+    """Papers divide by the reference, whereas a gap divides by the value."""
+    return 100 * np.maximum(value - reference, 0.0) / abs(reference) if reference else math.nan
+
+
+def _friedman(ranks: np.ndarray) -> tuple[float, float]:
+    """The statistic, corrected for ties, and its p-value. SciPy's refuses two methods."""
+    from scipy.stats import chi2
+
+    freedom = ranks.shape[1] - 1
+    centred = ranks - ranks.mean()
+    if not centred.any():
+        return 0.0, 1.0
+    statistic = freedom * (centred.sum(axis=0) ** 2).sum() / (centred**2).sum()
+    return float(statistic), float(chi2.sf(statistic, freedom))
 
 
 def _test_case(case: object, runs: pd.DataFrame) -> list[tuple[Any, ...]]:
