@@ -4,6 +4,7 @@ from .cases import from_tables as from_tables
 from .cases import list_cases as list_cases
 from .cases import load as load
 from .cases import save as save
+from .changing.change import change as change
 from .checking import Check as Check
 from .checking import check as check
 from .comparing.comparison import Comparison as Comparison

@@ -1,0 +1,1 @@
+"""Changing any field of a problem, as ``--set TARGET=VALUE`` does."""

@@ -1,0 +1,98 @@
+"""`change`: a problem with some of its fields set or scaled."""
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from dedkit.cases import Case, as_problem
+from dedkit.changing.draft import FOLLOWS, Draft
+from dedkit.changing.editing import edit
+from dedkit.changing.targets import Slot
+from dedkit.changing.values import Changes, as_pairs, spelled
+from dedmodel.data.problem import Problem
+from dedmodel.errors import InputError, InputWarning, located
+
+_GRID_UNUSED = "the file's buses and lines count only with --network matpower or pglib"
+
+
+def change(problem: Case, changes: Changes) -> Problem:
+    """A copy of the problem with some fields changed. docs/what-if.md describes the targets.
+
+    Parameters
+    ----------
+    problem
+        A `Problem`, a bundled name or a path.
+    changes
+        Values by target, such as ``{"demand": "-10%", "G6.on[10-14]": False, "*.ramp_up": 50}``,
+        or a list of texts such as ``"demand=-10%"``. They apply in their order. A value with a
+        sign and a percent mark is relative, and periods count from 1.
+
+    Raises
+    ------
+    InputError
+        If a target names nothing or is ambiguous, or the changed problem is not valid.
+    """
+    changed, remarks = change_with_remarks(as_problem(problem), as_pairs(changes))
+    for remark in remarks:
+        warnings.warn(remark, InputWarning, stacklevel=2)
+    return changed
+
+
+def change_with_remarks(
+    problem: Problem, pairs: list[tuple[str, Any]]
+) -> tuple[Problem, list[str]]:
+    """The changed problem, and what its author may have overlooked."""
+    if not pairs:
+        return problem, []
+    grid = problem.reading.grid
+    try:
+        changed, remarks = _changed(problem, pairs)
+    except InputError as error:
+        if grid is not None and _changed_if_valid(grid, pairs):
+            raise InputError(f"{error} ({_GRID_UNUSED})") from None
+        raise
+    if grid is not None:  # it is checked for overloads later, so it must not go stale
+        changed = changed.read_with(grid=_changed_if_valid(grid, pairs))
+    return changed, remarks
+
+
+def _changed(problem: Problem, pairs: list[tuple[str, Any]]) -> tuple[Problem, list[str]]:
+    draft, remarks, altered = Draft(problem), [], []
+    for target, value in pairs:
+        with located(_shown(target, value)):
+            slots = edit(draft, target, value)
+        altered += slots
+        if not slots:
+            remarks.append(f"{_shown(target, value)} changes nothing: the case has that value")
+    with located(
+        "with " + ", ".join(_shown(*pair) for pair in pairs[:3]) + ", ..." * (len(pairs) > 3)
+    ):
+        return draft.build(), [*remarks, *_left_behind(altered)]
+
+
+def _changed_if_valid(problem: Problem, pairs: list[tuple[str, Any]]) -> Problem | None:
+    try:
+        return _changed(problem, pairs)[0]
+    except InputError:
+        return None
+
+
+def _left_behind(altered: list[Slot]) -> Iterator[str]:
+    """Fields that would have followed a changed one, had the case not stated them apart."""
+    touched = dict.fromkeys((slot.owner, slot.field) for slot in altered)
+    for follower, leader in FOLLOWS.items():
+        owners = [
+            owner
+            for owner, field in touched
+            if field == leader
+            and owner.fields.get(follower) not in (None, ())
+            and (owner, follower) not in touched
+        ]
+        if owners:
+            others = f" and {len(owners) - 1:,} more" * (len(owners) > 1)
+            yield f"{owners[0].place(follower)}{others}: stated apart from {leader}, so unchanged"
+
+
+def _shown(target: str, value: Any) -> str:
+    text = spelled(target, value)
+    return text if len(text) <= 80 else text[:77] + "..."
