@@ -5,9 +5,6 @@ import warnings
 from dataclasses import dataclass, replace
 from typing import Any
 
-import pyomo.core as pyo
-
-from dedfiles import solver_files
 from dedfiles.atomic import PathLike, writable
 from dedkit.arguments import require_number, require_whole
 from dedkit.cases import Case, as_problem
@@ -16,17 +13,23 @@ from dedkit.referee import referee
 from dedkit.result import Result
 from dedkit.schedules import as_outputs
 from dedkit.solving import objective_from, supervised
+from dedmodel import clock
 from dedmodel.bounds.screening import screen
 from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
 from dedmodel.data.system import System
 from dedmodel.errors import InputError, InputWarning, unknown
-from dedmodel.model.builder import FORMS, build
 from dedmodel.run import DEFAULT_GAP, Outcome, Run
-from dedmodel.solvers.arrays.reader import active_objective, read
 from dedmodel.solvers.ipopt import has_ipopt
-from hybrid.baselines import ipopt
-from hybrid.custom import solve_custom
+
+with clock.loading():
+    import pyomo.core as pyo
+
+    from dedfiles import solver_files
+    from dedmodel.model.builder import FORMS, build
+    from dedmodel.solvers.arrays.reader import active_objective, read
+    from hybrid.baselines import ipopt
+    from hybrid.custom import solve_custom
 
 _SEARCH_SHARE = 0.3  # of a time limit, for the search that gives valve points a good start
 _OWN_OBJECTIVE = "the model's objective was changed, so nothing is proven about the cost"

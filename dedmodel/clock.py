@@ -3,6 +3,7 @@
 Each thread has its own, so that what another part of the user's program compiles stops nothing.
 """
 
+import multiprocessing
 import threading
 import time
 from collections.abc import Iterator
@@ -75,4 +76,7 @@ def paused() -> Iterator[None]:
 def loading() -> Iterator[None]:
     """Wraps late imports: off the clock, and in one thread at a time, since some are circular."""
     with paused(), _importing:
+        undecided = multiprocessing.get_start_method(allow_none=True) is None
         yield
+        if undecided:  # Pyomo makes a lock on import, which would settle the user's choice
+            multiprocessing.set_start_method(None, force=True)

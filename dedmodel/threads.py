@@ -29,12 +29,11 @@ def in_parallel(
 
 def watched(
     solve: Callable[[], Answer], run: Run, stop: Callable[[], object] | None = None
-) -> Future[Answer]:
-    """Call a solver on another thread, and wait until it ends or the run expires.
+) -> Answer:
+    """Call a solver on another thread, and `stop` it once the run expires.
 
     The caller's thread stays free for signals, whose exceptions pass through, and keeps none of
-    the solver's state. `stop` is called until the solver obeys. Without one, a solver that is
-    still at work is left to finish alone, and the future is not done.
+    the solver's state. After such an exception, a solver without a `stop` is left to end alone.
     """
     solving = _submit("solver", solve)
     try:
@@ -44,7 +43,7 @@ def watched(
         while stop and not solving.done():
             stop()
             wait([solving], _POLL_SECONDS)
-    return solving
+    return solving.result()
 
 
 def _submit(pool: str, work: Callable[[], Answer]) -> Future[Answer]:

@@ -15,21 +15,33 @@ from dedmodel.model.builder import build
 from dedmodel.model.cells import cells_around
 from dedmodel.model.readout import outputs_of, prices_of, set_outputs
 from dedmodel.run import Outcome, Run
-from dedmodel.solvers.arrays.reader import UnreadableError
+from dedmodel.solvers.arrays.program import UnreadableError
+from dedmodel.solvers.components.checking import first_broken
+from dedmodel.solvers.components.inventory import variables
+from dedmodel.solvers.components.restating import restated
+from dedmodel.solvers.modelled import solve_in_house
 from dedmodel.solvers.scip import has_scip
 from dedmodel.solvers.solution import Solution
-from hybrid.external import solve_and_polish, solve_in_house, why_none
+from hybrid.external import solve_and_polish, why_none
 
 _NO_SCHEDULE = "no schedule meets the model's constraints, your own included"
 
 
 def solve_custom(model: pyo.ConcreteModel, system: System, form: str, run: Run) -> Outcome:
     """A schedule that meets every active constraint, and a bound on the model's objective."""
+    with restated(model) as plain:
+        outcome = _solve_plain(plain, system, form, run)
+    if outcome.outputs is not None and (broken := first_broken(model, FEASIBILITY_TOLERANCE)):
+        return Outcome(bound=outcome.bound, reason=f"the solver's answer breaks {broken}")
+    return outcome
+
+
+def _solve_plain(model: pyo.ConcreteModel, system: System, form: str, run: Run) -> Outcome:
     if run.start is not None:
         _start_from(model, system, run.start)
     relaxed = form in ("convex", "milp")
     solution = _solve(model, run.share(0.75) if relaxed and system.losses else run)
-    convex = system.has_convex_curves and all(map(_is_continuous, _variables(model)))
+    convex = system.has_convex_curves and all(map(_is_continuous, variables(model)))
     prices = prices_of(model, solution, local=not (convex and solution.is_proven))
     if relaxed and solution.has_values and not system.is_feasible(outputs_of(model)):
         with _true_constraints(model, system):
@@ -42,8 +54,6 @@ def solve_custom(model: pyo.ConcreteModel, system: System, form: str, run: Run) 
         return Outcome(bound=bound, reason=_NO_SCHEDULE + within)
     if not solution.has_values:
         return Outcome(bound=bound, reason=why_none(solution))
-    if broken := _broken_constraint(model):
-        return Outcome(bound=bound, reason=f"the solver's answer breaks the constraint {broken}")
     return Outcome(outputs_of(model), bound, prices)
 
 
@@ -81,24 +91,5 @@ def _start_from(model: pyo.ConcreteModel, system: System, outputs: np.ndarray) -
             chosen.set_value(int(pieces[t, name] == k))
 
 
-def _variables(model: pyo.ConcreteModel) -> Iterator[pyo.Var]:
-    return model.component_data_objects(pyo.Var)
-
-
 def _is_continuous(variable: pyo.Var) -> bool:
     return variable.is_continuous() or variable.fixed
-
-
-def _broken_constraint(model: pyo.ConcreteModel) -> str | None:
-    """Checked by Pyomo itself, so that a fault in our reader cannot hide."""
-    for constraint in model.component_data_objects(pyo.Constraint, active=True):
-        if not constraint.slack() >= -FEASIBILITY_TOLERANCE:
-            return constraint.name
-    for variable in _variables(model):
-        if (value := variable.value) is not None:
-            low, high = variable.bounds
-            excesses = [0.0 if low is None else low - value, 0.0 if high is None else value - high]
-            excesses.append(0.0 if variable.is_continuous() else abs(value - round(value)))
-            if max(excesses) > FEASIBILITY_TOLERANCE:
-                return f"on the values of {variable.name}"
-    return None

@@ -60,7 +60,7 @@ def solve_and_polish(model: pyo.ConcreteModel, run: Run, solver: str) -> Solutio
     if polished.values is None:
         return solution
     program.load(polished.values)
-    return replace(polished, bound=solution.bound)
+    return replace(polished, bound=max(solution.bound, polished.bound))
 
 
 def why_none(solution: Solution) -> str:

@@ -57,12 +57,15 @@ def _ipopt(program: Program, run: Run, start: np.ndarray | None) -> Solution:
 
 
 def polish(program: Program, run: Run, x: np.ndarray) -> Solution:
-    """A feasible local optimum near `x`, with the integer variables fixed. It proves nothing."""
+    """A feasible local optimum near `x`, with the integer variables fixed.
+
+    Its bound speaks of the whole program, and so there is one only if none had to be fixed.
+    """
     x = program.starting_from(x)
     found = solve_continuous(_with_integers_fixed(program, x), run, x)
     if found.values is None or program.excesses(found.values).max(initial=0) > TOLERANCE:
         return Solution("failed")
-    return replace(found, bound=-math.inf)
+    return replace(found, bound=-math.inf) if program.integer.any() else found
 
 
 def _with_integers_fixed(program: Program, x: np.ndarray) -> Program:

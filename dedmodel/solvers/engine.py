@@ -86,7 +86,7 @@ class Engine:
             return "failed"
         self._stop.clear()
         self.set({"time_limit": self._highs.getRunTime() + run.seconds_left})
-        watched(self._highs.run, run, self._stop.set).result()
+        watched(self._run, run, self._stop.set)
         ending = self._highs.getModelStatus()
         if ending == _Ending.kUnboundedOrInfeasible and self._scaling.is_boxed:
             return "infeasible"
@@ -121,8 +121,15 @@ class Engine:
 
     def ray(self, run: Run) -> np.ndarray | None:
         """Row weights that show an LP to be infeasible. Finding them may take another solve."""
-        _, exists, ray = watched(self._highs.getDualRay, run, self._stop.set).result()
+        _, exists, ray = watched(self._highs.getDualRay, run, self._stop.set)
         return ray * self._row_factors if exists else None
+
+    def _run(self) -> None:
+        failed = self._highs.run() == highspy.HighsStatus.kError
+        if failed and self._highs.getModelStatus() == _Ending.kNotset:
+            # A named solver has started this thread's pool of workers at another size: share it.
+            self.set({"threads": 0})
+            self._highs.run()
 
     def _pass_model(self) -> highspy.HighsStatus:
         program, scaling, factor = self._program, self._scaling, self._cost_factor

@@ -8,15 +8,18 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.log import LoggingIntercept
+from pyomo.core.expr import identify_variables
 
+from dedmodel import clock
 from dedmodel.errors import InputError, unknown
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.reader import active_objective
 from dedmodel.solvers.scip import solve_scip
 from dedmodel.solvers.solution import INFEASIBLE, Solution, Status
+from dedmodel.threads import watched
 
-# The solvers whose bounds are proofs, with their options for the time limit and the gap.
-_GLOBAL_SOLVERS = {
+# The solvers that can prove something, with their options for the time limit and the gap.
+_KNOWN = {
     "baron": ("MaxTime", "EpsR"),
     "cbc": ("sec", "ratio"),
     "cplex": ("timelimit", "mip_tolerances_mipgap"),
@@ -26,6 +29,8 @@ _GLOBAL_SOLVERS = {
     "scip": ("limits/time", "limits/gap"),
     "xpress": ("maxtime", "miprelstop"),
 }
+_GLOBAL = {"baron", "scip"}  # whatever the model
+_GLOBAL_IF_QUADRATIC = {"cplex", "gurobi"}  # they solve a non-convex one globally or refuse it
 _SCIP_WORK = 2_000_000  # nodes times outputs, in a run without a time limit
 
 
@@ -36,9 +41,10 @@ def solve_named(
     if name.lower() == "scip":
         nodes = None if run.timed else max(100, _SCIP_WORK // len(model.output))
         return solve_scip(model, run, node_limit=nodes, tolerance=tolerance)
-    import pyomo.environ  # noqa: F401  (registers the solvers)
+    with clock.loading():
+        import pyomo.environ  # noqa: F401  (registers the solvers)
 
-    with LoggingIntercept(io.StringIO(), "pyomo"):  # Pyomo logs to standard output
+    def solve() -> Solution:
         solver = _installed(name)
         if run.expired:
             return Solution("limit")
@@ -47,6 +53,9 @@ def solve_named(
         except Exception as error:  # each interface has exceptions of its own
             detail = str(error).strip().partition("\n")[0] or type(error).__name__
             return Solution("failed", message=f"{name}: {detail}")
+
+    with LoggingIntercept(io.StringIO(), "pyomo"):  # Pyomo logs to standard output
+        return watched(solve, run)
 
 
 def _installed(name: str) -> Any:
@@ -64,10 +73,10 @@ def _installed(name: str) -> Any:
 
 
 def _solve(solver: Any, name: str, model: pyo.ConcreteModel, run: Run) -> Solution:
-    family = next((part for part in name.split("_") if part in _GLOBAL_SOLVERS), None)
+    family = next((part for part in name.split("_") if part in _KNOWN), None)
     settings: dict[str, Any] = {"load_solutions": False}
     if family:
-        time_option, gap_option = _GLOBAL_SOLVERS[family]
+        time_option, gap_option = _KNOWN[family]
         solver.options[gap_option] = run.gap / 2
         if run.timed:
             whole = family in ("glpk", "xpress")
@@ -76,11 +85,18 @@ def _solve(solver: Any, name: str, model: pyo.ConcreteModel, run: Run) -> Soluti
         settings["timelimit"] = run.seconds_left
     results = solver.solve(model, **settings)
     ending = str(results.solver.termination_condition)
-    if family and ending == "infeasible":
+    expressions = [
+        part.body if part.ctype is pyo.Constraint else part.expr
+        for part in model.component_data_objects((pyo.Constraint, pyo.Objective), active=True)
+    ]
+    is_global = _searches_globally(family, expressions)
+    if is_global and ending == "infeasible":
         return INFEASIBLE
     objective, bound, message = active_objective(model), -math.inf, f"{name}: {ending}"
     stated = results.problem.lower_bound
-    if family and objective.is_minimizing() and isinstance(stated, float) and abs(stated) < 1e19:
+    # Without a search tree, Pyomo reports the last point's objective as the bound.
+    is_bound = is_global and (family in _GLOBAL or _has_whole_numbers(expressions))
+    if is_bound and objective.is_minimizing() and isinstance(stated, float) and abs(stated) < 1e19:
         bound = stated
     if not len(results.solution) or ending in ("infeasible", "unbounded", "error"):
         return Solution("limit" if "max" in ending else "failed", bound=bound, message=message)
@@ -90,3 +106,15 @@ def _solve(solver: Any, name: str, model: pyo.ConcreteModel, run: Run) -> Soluti
     value = pyo.value(objective) * (1 if objective.is_minimizing() else -1)
     status: Status = "optimal" if ending == "optimal" else "limit"
     return Solution(status, values, value, bound, message=message)
+
+
+def _searches_globally(family: str | None, expressions: list[Any]) -> bool:
+    if family is None or family in _GLOBAL:
+        return family is not None
+    degrees = (0, 1, 2) if family in _GLOBAL_IF_QUADRATIC else (0, 1)
+    return all(expression.polynomial_degree() in degrees for expression in expressions)
+
+
+def _has_whole_numbers(expressions: list[Any]) -> bool:
+    used = (v for e in expressions for v in identify_variables(e, include_fixed=False))
+    return any(variable.is_integer() for variable in used)

@@ -20,7 +20,6 @@ from dedmodel.solvers.arrays.scaling import Rows, Scaling
 from dedmodel.solvers.engine import Engine
 from dedmodel.solvers.highs import is_confirmed
 from dedmodel.solvers.solution import INFEASIBLE, Solution, Status, judged
-from dedmodel.threads import watched
 
 _SETTINGS = {
     "eps_abs": 1e-8,
@@ -115,18 +114,13 @@ def _solve(
     for name, value in _SETTINGS.items():
         setattr(solver.settings, name, value)
 
-    def solve() -> piqp.Status:
-        solver.setup(
-            *(csc_matrix(upper), costs),
-            *(csc_matrix(rows.matrix[equal]), rows.low[equal]),
-            *(csc_matrix(rows.matrix[ranged]), rows.low[ranged], rows.high[ranged]),
-            *(scaling.low, scaling.high),
-        )
-        return solver.solve()
-
-    if not (solving := watched(solve, run)).done():
-        return None
-    status: Status = "optimal" if solving.result() == piqp.PIQP_SOLVED else "failed"
+    solver.setup(
+        *(csc_matrix(upper), costs),
+        *(csc_matrix(rows.matrix[equal]), rows.low[equal]),
+        *(csc_matrix(rows.matrix[ranged]), rows.low[ranged], rows.high[ranged]),
+        *(scaling.low, scaling.high),
+    )
+    status: Status = "optimal" if solver.solve() == piqp.PIQP_SOLVED else "failed"
     found, duals = solver.result, np.zeros(len(rows.low))
     duals[equal], duals[ranged] = -found.y, found.z_l - found.z_u
     finite = np.isfinite(found.x).all() and np.isfinite(duals).all()

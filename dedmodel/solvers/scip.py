@@ -1,7 +1,6 @@
 """SCIP, in process through the optional pyscipopt. It reads the model from a .nl file."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,17 +9,20 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from dedmodel import clock
 from dedmodel.errors import InputError
 from dedmodel.run import Run
 from dedmodel.solvers.nl import write_nl
 from dedmodel.solvers.solution import INFEASIBLE, Solution
+from dedmodel.threads import watched
 
-_POLL_SECONDS = 0.05
+_SECOND_OPINION = {"presolving/maxrounds": 0, "presolving/maxrestarts": 0, "numerics/feastol": 1e-6}
 
 
 def has_scip() -> bool:
     try:
-        import pyscipopt  # noqa: F401
+        with clock.loading():
+            import pyscipopt  # noqa: F401
     except ImportError:
         return False
     return True
@@ -32,27 +34,34 @@ def solve_scip(
     """Solve a model and load the values, if any. SCIP's `tolerance` is relative to each row."""
     if not has_scip():
         raise InputError("the solver 'scip' is not installed; run: pip install 'dedkit[scip]'")
+    settings = {
+        "misc/catchctrlc": False,  # it would print, and hide the signal from us
+        "numerics/feastol": tolerance,
+        "limits/gap": run.gap / 2,
+        "limits/totalnodes": -1 if node_limit is None else node_limit,
+    }
+    first = _solve(model, run, settings)
+    return _solve(model, run, settings | _SECOND_OPINION) if first.status == "infeasible" else first
+
+
+def _solve(model: pyo.ConcreteModel, run: Run, settings: dict[str, Any]) -> Solution:
     import pyscipopt
 
     if run.expired:
         return Solution("limit")
     scip = pyscipopt.Model()
     scip.hideOutput()
-    try:
-        variables = _read_into(scip, model)
-        scip.setParams(
-            {
-                "misc/catchctrlc": False,  # it would print, and hide the signal from us
-                "numerics/feastol": tolerance,
-                "limits/gap": run.gap / 2,
-                "limits/time": min(run.seconds_left, 1e20),
-                "limits/totalnodes": -1 if node_limit is None else node_limit,
-            }
-        )
-        _optimise(scip, run)
-        return _solution(scip, variables)
-    except Exception as error:  # pyscipopt raises nothing more specific
-        return Solution("failed", message=f"SCIP: {error}")
+
+    def solve() -> Solution:
+        try:
+            variables = _read_into(scip, model)
+            scip.setParams(settings | {"limits/time": min(run.seconds_left, 1e20)})
+            _optimise(scip)
+            return _solution(scip, variables)
+        except Exception as error:  # pyscipopt raises nothing more specific
+            return Solution("failed", message=f"SCIP: {error}")
+
+    return watched(solve, run, lambda: _interrupt(scip))
 
 
 def _read_into(scip: Any, model: pyo.ConcreteModel) -> list[tuple[Any, Any]]:
@@ -67,19 +76,13 @@ def _read_into(scip: Any, model: pyo.ConcreteModel) -> list[tuple[Any, Any]]:
     return [(variable, by_name[f"v{k}"]) for k, variable in enumerate(variables)]
 
 
-def _optimise(scip: Any, run: Run) -> None:
-    """Solve in another thread, so that this one can see Ctrl-C."""
-    with ThreadPoolExecutor(1) as pool:
-        solving = pool.submit(scip.optimizeNogil)
-        try:
-            while not (run.expired or wait([solving], _POLL_SECONDS).done):
-                pass
-        finally:
-            while not solving.done():
-                with suppress(Exception):  # refused between SCIP's stages
-                    scip.interruptSolve()
-                wait([solving], _POLL_SECONDS)
-        solving.result()
+def _optimise(scip: Any) -> None:
+    scip.optimizeNogil()
+
+
+def _interrupt(scip: Any) -> None:
+    with suppress(Exception):  # refused between SCIP's stages
+        scip.interruptSolve()
 
 
 def _solution(scip: Any, variables: list[tuple[Any, Any]]) -> Solution:

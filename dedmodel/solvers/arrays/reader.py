@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ from scipy.sparse import csr_array
 
 from dedmodel.errors import InputError
 from dedmodel.memory import collector_paused
-from dedmodel.solvers.arrays.program import Curved, Products, Program, UnreadableError
+from dedmodel.solvers.arrays.program import NO_CURVED, Curved, Products, Program, UnreadableError
+from dedmodel.solvers.components import inventory
 
 Affine = tuple[list[int], list[float], float]  # columns, their weights, and a constant
 
@@ -19,7 +21,9 @@ Affine = tuple[list[int], list[float], float]  # columns, their weights, and a c
 @collector_paused()
 def read(model: pyo.ConcreteModel) -> Program:
     """The model's active constraints and objective. One to be maximised is negated."""
-    variables = list(model.component_data_objects(pyo.Var))
+    variables = list(inventory.variables(model))
+    for sos in model.component_data_objects(pyo.SOSConstraint, active=True):
+        raise UnreadableError(f"{sos.name}: each variable in it needs two bounds")
     constraints = list(model.component_data_objects(pyo.Constraint, active=True))
     objective = active_objective(model)
     terms = _Terms({id(variable): column for column, variable in enumerate(variables)})
@@ -31,7 +35,7 @@ def read(model: pyo.ConcreteModel) -> Program:
     offset = terms.add_row(objective, objective.expr, 1.0 if objective.is_minimizing() else -1.0)
     bounds = np.array([(v.value,) * 2 if v.fixed else v.bounds for v in variables], dtype=float)
     row_low, row_high = np.array(limits).reshape(-1, 2).T.copy()
-    return Program(
+    program = Program(
         low=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
         high=np.where(np.isnan(bounds[:, 1]), np.inf, bounds[:, 1]),
         integer=np.array([not variable.is_continuous() for variable in variables]),
@@ -44,6 +48,12 @@ def read(model: pyo.ConcreteModel) -> Program:
         variables=variables,
         constraints=constraints,
     )
+    with np.errstate(all="ignore"):  # one product shows every term that is not finite
+        at_zero = replace(program, curved=NO_CURVED).rows(np.zeros(len(variables)))
+    at_zero[:-1] += np.where(np.isnan(row_low) | np.isnan(row_high), np.nan, 0.0)
+    for row in np.flatnonzero(~np.isfinite(at_zero)):
+        raise InputError(f"{[*constraints, objective][row].name} holds a number that is not finite")
+    return program
 
 
 def active_objective(model: pyo.ConcreteModel) -> Any:
