@@ -16,12 +16,12 @@ from pymoo.optimize import minimize
 from scipy.optimize import Bounds, differential_evolution
 
 import dedkit
-from dedmodel.data.system import System
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.model.piecewise.form import build_piecewise
 from dedmodel.model.readout import outputs_of
 from dedmodel.run import Run
 from dedmodel.solvers.modelled import solve_highs
+from dedmodel.system import System
 
 SECONDS = 60
 POPULATION = 60

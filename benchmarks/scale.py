@@ -20,8 +20,8 @@ from common import (
 )
 
 import dedkit
-from dedmodel.data.system import System
 from dedmodel.run import Run
+from dedmodel.system import System
 from heuristics.pairwise.search import PairwiseSearch
 
 

@@ -13,8 +13,8 @@ from pyomo.repn.plugins.lp_writer import LPWriter
 from pyomo.repn.plugins.mps import ProblemWriter_mps
 
 from dedfiles.atomic import replacing
-from dedmodel.data.system import System
 from dedmodel.solvers.nl import write_nl
+from dedmodel.system import System
 
 SUFFIXES = (".nl", ".lp", ".mps")
 _LONGEST_NAME = 40

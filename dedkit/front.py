@@ -14,8 +14,8 @@ from dedkit.solving import supervised
 from dedmodel.bounds.screening import screen
 from dedmodel.data.limits import require_at_most
 from dedmodel.data.objective import LEAST_EMISSION
-from dedmodel.data.system import System
 from dedmodel.run import Monitor, Outcome, Run, available_cores
+from dedmodel.system import System
 from hybrid.pareto import Point, Task, trace
 
 _MOST_POINTS = 1_000

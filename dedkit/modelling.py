@@ -17,10 +17,10 @@ from dedmodel import clock
 from dedmodel.bounds.screening import screen
 from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
-from dedmodel.data.system import System
 from dedmodel.errors import InputError, InputWarning, unknown
 from dedmodel.run import DEFAULT_GAP, Outcome, Run
 from dedmodel.solvers.ipopt import has_ipopt
+from dedmodel.system import System
 
 with clock.loading():
     import pyomo.core as pyo

@@ -15,8 +15,8 @@ from dedkit.result import Result
 from dedkit.schedules import as_outputs
 from dedmodel.bounds.screening import screen
 from dedmodel.data.objective import Objective
-from dedmodel.data.system import System
 from dedmodel.run import DEFAULT_GAP, Monitor, Outcome, Progress, Run, available_cores
+from dedmodel.system import System
 from hybrid.rolling import rolling
 
 

@@ -40,6 +40,10 @@ def warn(message: str) -> None:
     warnings.warn(message, InputWarning, stacklevel=3)
 
 
+class InternalFault(RuntimeWarning):
+    """One of dedkit's checks of its own work failed. The result's notes say so too."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a name that is not among `known`, with the nearest one that is."""
     by_folded = {choice.casefold(): choice for choice in known}

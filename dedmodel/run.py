@@ -3,6 +3,7 @@
 import math
 import os
 import threading
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -10,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dedmodel import clock
-from dedmodel.data.system import System
+from dedmodel.errors import InternalFault
+from dedmodel.system import System
 
 DEFAULT_GAP = 1e-6
 
@@ -29,6 +31,8 @@ class Monitor:
     def __init__(self, listener: Callable[[Progress], None] | None = None) -> None:
         self.started = clock.now()
         self.history: list[Progress] = []
+        self.evaluations: list[tuple[int, float]] = []  # with the best objective after so many
+        self.notes: list[str] = []
         self.interrupted = threading.Event()
         self._listener = listener
 
@@ -90,9 +94,25 @@ class Run:
         """The same run with a fraction of the time left; without a limit, still none."""
         return self.within(fraction * self.seconds_left)
 
-    def record(self, best: float = math.nan, bound: float = math.nan) -> None:
-        if not self.silent:
-            self.monitor.record(best, bound)
+    def record(
+        self, best: float = math.nan, bound: float = math.nan, evaluations: int | None = None
+    ) -> None:
+        if self.silent:
+            return
+        self.monitor.record(best, bound)
+        counted = self.monitor.evaluations
+        if evaluations is not None and best < (counted[-1][1] if counted else math.inf):
+            counted.append((evaluations, float(best)))
+
+    def note(self, message: str) -> None:
+        """Tell the user, in the result's notes."""
+        if message not in self.monitor.notes:
+            self.monitor.notes.append(message)
+
+    def fault(self, message: str) -> None:
+        """Own up to a failed internal check: in the notes, and by a warning that fails a test."""
+        self.note(f"internal check failed: {message}")
+        warnings.warn(message, InternalFault, stacklevel=2)
 
     def closes(self, best: float, bound: float) -> bool:
         return math.isfinite(best) and relative_gap(best, bound) <= self.gap
@@ -109,6 +129,9 @@ class Prices(NamedTuple):
     energy: np.ndarray
     reserve: np.ndarray
     local: bool  # they hold only near this schedule, because the problem is not convex
+    rows: np.ndarray | None = None  # periods by rows: the objective's slope in each row's limit
+    buses: np.ndarray | None = None  # periods by buses
+    lines: np.ndarray | None = None  # periods by lines: what one more MW of limit would save
 
 
 @dataclass(frozen=True)
@@ -121,6 +144,7 @@ class Outcome:
     reason: str | None = None  # why there is no schedule
     notes: tuple[str, ...] = ()  # what else the user should know
     evaluations: int | None = None
+    hull_prices: Prices | None = None  # the multipliers of the Lagrangian bound
 
     @classmethod
     def infeasible(cls, reason: str) -> "Outcome":

@@ -5,9 +5,10 @@ from typing import Annotated
 import numpy as np
 
 from dedmodel.data.curves import Piece, bands, is_convex
-from dedmodel.data.system import TOLERANCE, System
 from dedmodel.errors import InputError
 from dedmodel.run import Outcome, Prices, Run
+from dedmodel.system import System
+from dedmodel.tolerances import TOLERANCE
 from heuristics.options import Count, share_out
 
 _SETTLED = 1e-8  # MW

@@ -3,7 +3,6 @@
 import math
 from dataclasses import replace
 
-from dedmodel.data.system import System
 from dedmodel.errors import InputError
 from dedmodel.model.builder import build, even_loading
 from dedmodel.model.readout import outputs_of
@@ -11,6 +10,7 @@ from dedmodel.run import Outcome, Run
 from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.continuous import solve_continuous
 from dedmodel.solvers.ipopt import has_ipopt
+from dedmodel.system import System
 from hybrid.convex import solve_convex
 from hybrid.refine import refine
 

@@ -1,12 +1,12 @@
 """Problems whose curves are convex need no search: one solve, and its duals prove it optimal."""
 
-from dedmodel.data.system import System
 from dedmodel.model.builder import build, even_loading
 from dedmodel.model.readout import outputs_of, prices_of, set_outputs
 from dedmodel.run import Outcome, Run
 from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.continuous import solve_continuous
 from dedmodel.solvers.ipopt import has_ipopt
+from dedmodel.system import System
 
 NO_IPOPT = "Ipopt is not installed, so PIQP took its place"
 

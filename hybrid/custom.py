@@ -9,7 +9,6 @@ import numpy as np
 import pyomo.core as pyo
 
 from dedmodel.audit import FEASIBILITY_TOLERANCE
-from dedmodel.data.system import System
 from dedmodel.errors import InputError
 from dedmodel.model.builder import build
 from dedmodel.model.cells import cells_around
@@ -22,6 +21,7 @@ from dedmodel.solvers.components.restating import restated
 from dedmodel.solvers.modelled import solve_in_house
 from dedmodel.solvers.scip import has_scip
 from dedmodel.solvers.solution import Solution
+from dedmodel.system import System
 from hybrid.external import solve_and_polish, why_none
 
 _NO_SCHEDULE = "no schedule meets the model's constraints, your own included"

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import pyomo.core as pyo
 
-from dedmodel.data.system import System
 from dedmodel.model.builder import build
 from dedmodel.model.readout import outputs_of, prices_of
 from dedmodel.run import Outcome, Run
@@ -16,6 +15,7 @@ from dedmodel.solvers.ipopt import has_ipopt
 from dedmodel.solvers.modelled import solve_in_house
 from dedmodel.solvers.named import solve_named
 from dedmodel.solvers.solution import Solution
+from dedmodel.system import System
 from hybrid.refine import refine
 
 _SOLVER_SHARE = 0.92  # of the time; the rest is for polishing

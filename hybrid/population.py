@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from dedmodel.data.system import System
 from dedmodel.run import Method, Outcome, Run
+from dedmodel.system import System
 from heuristics.population.search import run_algorithm
 
 _SEARCH_SHARE = 0.85  # of a time limit; the refinement has the rest

@@ -6,13 +6,14 @@ import numpy as np
 import pyomo.core as pyo
 
 from dedmodel.data.curves import bands
-from dedmodel.data.system import TOLERANCE, System
 from dedmodel.model.builder import build_constraints
 from dedmodel.model.readout import set_outputs
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.derivatives import Derivatives
 from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.ipopt import run_ipopt
+from dedmodel.system import System
+from dedmodel.tolerances import TOLERANCE
 
 _MOST_SOLVES = 60
 

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.data.system import System
 from dedmodel.model.builder import build_smooth
 from dedmodel.model.cells import Cells, cells_around
 from dedmodel.model.readout import prices_of, set_outputs
@@ -13,6 +12,7 @@ from dedmodel.run import Outcome, Prices, Run
 from dedmodel.solvers.arrays.derivatives import Derivatives
 from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.ipopt import STAY_NEAR, has_ipopt, run_ipopt
+from dedmodel.system import System
 from hybrid.projection import project
 
 NO_IPOPT = "Ipopt is not installed, so the refinement was skipped"

@@ -9,8 +9,8 @@ import numpy as np
 
 from dedmodel.bounds.screening import screen
 from dedmodel.data.objective import LEAST_EMISSION
-from dedmodel.data.system import System
 from dedmodel.run import Method, Outcome, Prices, Run
+from dedmodel.system import System
 
 _CLEAN_SHARE = 0.25  # of the budget, for the least-emission pass that divides an emission cap
 

@@ -18,7 +18,7 @@ from dedfiles.tables.loss import read_loss
 from dedfiles.tables.periods import Profile, read_demand, read_renewables
 from dedfiles.tables.table import Table
 from dedfiles.tables.units import read_units
-from dedmodel.data.problem import Group
+from dedmodel.data.group import Group
 from dedmodel.errors import InputError, InputWarning, located, unknown
 
 SUFFIXES = (*workbook.SUFFIXES, *delimited.SUFFIXES)

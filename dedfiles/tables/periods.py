@@ -11,7 +11,7 @@ from dedfiles.tables.labels.headings import Heading
 from dedfiles.tables.labels.measures import PER_HOUR, megawatts
 from dedfiles.tables.table import Table, is_set_aside
 from dedmodel.data import limits
-from dedmodel.data.problem import Renewable
+from dedmodel.data.renewable import Renewable
 from dedmodel.errors import InputError, located
 
 _COUNTERS = ("time", "hour", "minute", "period")

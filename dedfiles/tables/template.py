@@ -11,7 +11,8 @@ from dedfiles.cells.times import Timeline, is_timestamp, timeline
 from dedfiles.sheets import write_csv, write_workbook
 from dedfiles.tables.case import kind_of, table_files
 from dedfiles.tables.units import COST, EMISSION, OPERATION
-from dedmodel.data.problem import Group, Problem
+from dedmodel.data.group import Group
+from dedmodel.data.problem import Problem
 from dedmodel.data.unit import Unit
 from dedmodel.errors import InputError
 

@@ -13,8 +13,8 @@ from dedkit.methods import Algorithm, find_method, method_name, pinned, takes_op
 from dedkit.solving import objective_from
 from dedmodel.data.limits import require_at_most
 from dedmodel.data.problem import Problem
-from dedmodel.data.system import System
 from dedmodel.errors import InputError, located, unknown
+from dedmodel.system import System
 
 Cases = Case | Iterable[Case] | Mapping[str, Case]
 Entrant = str | Algorithm

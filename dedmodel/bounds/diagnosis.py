@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from dedmodel.bounds.phrases import listed, mw
 from dedmodel.data.curves import bands
 from dedmodel.data.objective import FEASIBILITY
-from dedmodel.data.system import System
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.model.piecewise.form import build_piecewise
 from dedmodel.model.readout import outputs_of
+from dedmodel.phrases import listed, mw
 from dedmodel.run import Run
 from dedmodel.solvers.modelled import solve_highs
+from dedmodel.system import System
 
 # Balance gives way last, so that it is blamed only if dropping the others would not help.
 _WEIGHTS = {"reserve": 1.0, "group": 30.0, "balance": 1000.0}

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.data.curves import EDGE, bands
-from dedmodel.data.system import TOLERANCE, System
+from dedmodel.data.curves import bands
+from dedmodel.system import System
+from dedmodel.tolerances import EDGE, TOLERANCE
 
 
 class Reach(NamedTuple):

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.bounds.phrases import mw, units_named
 from dedmodel.bounds.reach import Reach, reach_of
-from dedmodel.data.system import System
+from dedmodel.phrases import mw, named
+from dedmodel.system import System
 
 _EVERY_LAG = 48  # ramps are checked over each span up to this, and over a sample of longer ones
 
@@ -51,7 +51,7 @@ def _capacity(system: System, reach: Reach) -> Iterator[_Finding]:
     for t, missing in _first(system.demand - reach.most_supply, reach):
         held = reach.high[t] < reach.top
         limit = (
-            f"{units_named(system, held)} held back by ramp limits" if held.any() else "capacity"
+            f"{named(system.names, held)} held back by ramp limits" if held.any() else "capacity"
         )
         yield _Finding(
             t,
@@ -65,7 +65,7 @@ def _minimum_output(system: System, reach: Reach) -> Iterator[_Finding]:
     for t, excess in _first(reach.least_supply - system.demand, reach):
         held = reach.low[t] > reach.bottom
         limit = (
-            f"{units_named(system, held)} held up by ramp limits"
+            f"{named(system.names, held)} held up by ramp limits"
             if held.any()
             else "minimum output"
         )
@@ -117,7 +117,7 @@ def _groups(system: System, reach: Reach) -> Iterator[_Finding]:
             row = excess[t].argmax()
             yield _Finding(
                 t,
-                f"group {rows.names[row]} ({units_named(system, rows.matrix[row] != 0)}) {rule} "
+                f"group {rows.names[row]} ({named(system.names, rows.matrix[row] != 0)}) {rule} "
                 f"{mw(limit[t, row])} MW in {_period(system, t)}, but {fact} "
                 f"{mw(amount[t, row])}: {mw(missing)} MW apart",
             )

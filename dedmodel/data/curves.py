@@ -5,6 +5,7 @@ Pieces may touch or overlap; the cheapest that covers an output counts.
 """
 
 import math
+from bisect import bisect_left, bisect_right
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,8 +13,7 @@ import numpy as np
 
 from dedmodel.data.objective import Objective
 from dedmodel.data.unit import Emission, Fuel, Unit
-
-EDGE = 1e-9  # MW by which rounding may carry an output past the end of its piece
+from dedmodel.tolerances import EDGE
 
 
 class Piece(NamedTuple):
@@ -75,7 +75,13 @@ def curve_of(unit: Unit, objective: Objective, hours: float) -> Curve:
     segments = _cost_segments(unit) if objective.cost_weight else [Piece(unit.p_min, unit.p_max)]
     weights = objective.cost_weight * hours, objective.emission_weight * hours
     blended = [_blend(segment, unit.emission, *weights) for segment in segments]
-    pieces = (piece for band in _allowed_bands(unit) for piece in clip(tuple(blended), *band))
+    allowed = _allowed_bands(unit)
+    starts, ends = zip(*allowed, strict=True)
+    pieces = (
+        piece._replace(low=max(piece.low, low), high=min(piece.high, high))
+        for piece in blended
+        for low, high in allowed[bisect_left(ends, piece.low) : bisect_right(starts, piece.high)]
+    )
     return tuple(sorted(pieces))
 
 
@@ -99,13 +105,42 @@ def bands(curve: Curve) -> list[tuple[float, float]]:
     return merged
 
 
+def stretched(curve: Curve, margin: float) -> Curve:
+    """The curve with each band extended by `margin` at both ends."""
+    if not margin:
+        return curve
+    starts, ends = map(set, zip(*bands(curve), strict=True))
+    return tuple(
+        p._replace(low=p.low - margin * (p.low in starts), high=p.high + margin * (p.high in ends))
+        for p in curve
+    )
+
+
+def nearest_on(curve: Curve, outputs: np.ndarray) -> np.ndarray:
+    """The allowed output that is nearest to each."""
+    starts, ends = np.array(bands(curve)).T
+    band = np.searchsorted((ends[:-1] + starts[1:]) / 2, outputs)
+    return np.clip(outputs, starts[band], ends[band])
+
+
+def distance_from(curve: Curve, outputs: np.ndarray) -> np.ndarray:
+    return np.abs(outputs - nearest_on(curve, outputs))
+
+
 def evaluate(curve: Curve, outputs: np.ndarray) -> np.ndarray:
     """The curve at each output. Off the curve, the nearest piece is extended."""
     if len(curve) == 1:
         return curve[0].value(outputs)
-    distance = np.array([np.maximum(p.low - outputs, outputs - p.high).clip(EDGE) for p in curve])
-    values = np.array([piece.value(outputs) for piece in curve])
-    return np.where(distance <= distance.min(axis=0), values, np.inf).min(axis=0)
+    flat = np.ravel(outputs)
+    order = np.argsort(flat)
+    rising, values = flat[order], np.full(len(flat), np.inf)
+    located, ends = nearest_on(curve, rising), np.array([(p.low, p.high) for p in curve]).T
+    first = np.searchsorted(located, ends[0] - EDGE)
+    last = np.searchsorted(located, ends[1] + EDGE, side="right")
+    for k in np.flatnonzero(first < last):
+        covered = order[first[k] : last[k]]
+        values[covered] = np.minimum(values[covered], curve[k].value(flat[covered]))
+    return values.reshape(np.shape(outputs))
 
 
 def is_convex(curve: Curve) -> bool:

@@ -5,7 +5,12 @@ from dedmodel.errors import InputError
 UNITS = 10_000
 PERIODS = 20_000
 UNIT_PERIODS = 5_000_000
+BUSES = 200_000
+LINES = 400_000
+CONTINGENCIES = 400_000
+GRID_PERIODS = 100_000_000  # buses and lines, times periods
 VALVE_POINTS = 10_000
+PIECES = 10_000  # of one unit: zones, fuel segments, or points of its cost curve
 FILE_BYTES = 200_000_000
 NESTING = 20
 MAGNITUDE = 1e15

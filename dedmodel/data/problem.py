@@ -1,54 +1,48 @@
 """The dispatch problem as users state it."""
 
-import warnings
-from collections import Counter
-from collections.abc import Iterable, Sized
-from typing import Self
+from collections.abc import Iterator, Sequence, Sized
+from itertools import accumulate, pairwise
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import PrivateAttr, ValidationInfo, field_validator, model_validator
 
-from dedmodel.data import limits
+from dedmodel.data import limits, validation
+from dedmodel.data.grid import Bus, Line, Tie
+from dedmodel.data.group import Group
 from dedmodel.data.loss import Loss
-from dedmodel.data.record import (
-    NonNegative,
-    NonNegativeSeries,
-    Number,
-    Positive,
-    Record,
-    Series,
-    require_ordered,
-)
+from dedmodel.data.record import NonNegative, NonNegativeSeries, Positive, Record, Series
+from dedmodel.data.renewable import Renewable
+from dedmodel.data.storage import Storage
+from dedmodel.data.topology import bridges_of, ends_of
 from dedmodel.data.unit import Unit
-from dedmodel.errors import InputError, InputWarning, located, unknown
 
-_SUSPECT_LOSS_SHARE = 0.2
-
-
-class Group(Record):
-    """Limits on the summed output of some units, in every period."""
-
-    name: str = ""
-    units: tuple[str, ...]
-    p_min: Number | None = None
-    p_max: Number | None = None
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if not self.units:
-            raise InputError("units is empty")
-        _require_distinct(self.units, "units")
-        if self.p_min is not None and self.p_max is not None:
-            require_ordered(self.p_min, self.p_max)
-        return self
+_PREFIXES = {  # of the numbered names that nameless entries get
+    "units": "G",
+    "groups": "group",
+    "renewables": "renewable",
+    "buses": "",
+    "lines": "L",
+    "ties": "T",
+    "storage": "store",
+}
 
 
-class Renewable(Record):
-    """A free source, of which ``share * forecast`` is taken in full."""
+class Kinds(NamedTuple):
+    """Where each kind of decision lies among a schedule's columns."""
 
-    name: str = ""
-    forecast: NonNegativeSeries
-    share: NonNegative = 1.0
+    units: slice
+    renewables: slice
+    stores: slice
+    ties: slice
+    shed: slice
+
+
+class Reading(NamedTuple):
+    """What the reader of a file has to tell, which is no part of the problem."""
+
+    notes: tuple[str, ...] = ()
+    grid: Any = None  # the same problem with the grid that was left out, or a function for it
 
 
 class Problem(Record):
@@ -65,12 +59,22 @@ class Problem(Record):
     notes: str = ""
     period_hours: Positive = 1.0
     period_labels: tuple[str, ...] = ()
-    demand: Series
+    demand: Series = ()
     reserve: NonNegativeSeries = ()
     units: tuple[Unit, ...]
     loss: Loss | None = None
     groups: tuple[Group, ...] = ()
     renewables: tuple[Renewable, ...] = ()
+    storage: tuple[Storage, ...] = ()
+    shed_cost: NonNegative | None = None
+    base_mva: Positive = 100.0
+    buses: tuple[Bus, ...] = ()
+    lines: tuple[Line, ...] = ()
+    ties: tuple[Tie, ...] = ()
+    contingencies: tuple[str, ...] | str = ()
+
+    _demand_is_stated: bool = PrivateAttr(True)
+    _reading: Reading = PrivateAttr(Reading())
 
     @property
     def periods(self) -> int:
@@ -81,19 +85,60 @@ class Problem(Record):
         return tuple(unit.name for unit in self.units)
 
     @property
+    def columns(self) -> tuple[str, ...]:
+        """A schedule's columns: units, curtailable renewables, stores, ties, and shed load."""
+        return tuple(name for names in self._names_by_kind() for name in names)
+
+    @property
+    def kinds(self) -> Kinds:
+        ends = accumulate(map(len, self._names_by_kind()), initial=0)
+        return Kinds(*(slice(start, stop) for start, stop in pairwise(ends)))
+
+    @property
+    def curtailable(self) -> tuple[Renewable, ...]:
+        return tuple(source for source in self.renewables if source.curtailment_cost is not None)
+
+    @property
     def has_emission(self) -> bool:
         return any(unit.emission for unit in self.units)
 
     @property
     def renewable_output(self) -> np.ndarray:
-        """MW taken from all renewables, per period."""
-        taken = (source.share * np.array(source.forecast) for source in self.renewables)
-        return sum(taken, np.zeros(self.periods))
+        """MW per period from the renewables that are taken in full."""
+        fixed = (source for source in self.renewables if source.curtailment_cost is None)
+        return sum(map(self.offered, fixed), np.zeros(self.periods))
 
     @property
     def required_reserve(self) -> np.ndarray:
         """MW of spinning reserve required, per period."""
-        return np.zeros(self.periods) + (self.reserve or 0.0)
+        return self.series(self.reserve)
+
+    @property
+    def bus_demand(self) -> np.ndarray:
+        """MW, periods by buses. Without buses, one column."""
+        total = np.array(self.demand)[:, None]
+        if len(self.buses) <= 1:
+            return total
+        stated = self.table([bus.demand for bus in self.buses])
+        if not self._demand_is_stated:
+            return stated
+        summed = stated.sum(axis=1, keepdims=True)
+        return stated * np.divide(total, summed, out=np.ones_like(total), where=summed != 0)
+
+    @property
+    def shed_buses(self) -> np.ndarray:
+        """The indices of the buses that have a column of shed load."""
+        if self.shed_cost is None:
+            return np.zeros(0, int)
+        return np.flatnonzero((self.bus_demand > 0).any(axis=0) | (not self.buses))
+
+    @property
+    def outages(self) -> np.ndarray:
+        """The indices of the lines whose loss a schedule must withstand."""
+        if self.contingencies == "all":
+            return np.flatnonzero(~bridges_of(ends_of(self.lines, self.buses)))
+        listed = set(self.contingencies)
+        return np.flatnonzero([line.name in listed for line in self.lines])
 
     @property
     def features(self) -> tuple[str, ...]:
@@ -110,87 +155,121 @@ class Problem(Record):
             "groups": bool(self.groups),
             "renewables": bool(self.renewables),
             "emission": self.has_emission,
-        }
+        } | self._features_of_version_2()
         return tuple(feature for feature, there in present.items() if there)
+
+    @property
+    def format_version(self) -> int:
+        """The oldest case format that can hold this problem."""
+        newer = any(self._features_of_version_2().values()) or self.base_mva != 100
+        return 2 if newer else 1
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """The fields as they were given: without `demand` if that is the buses' sum."""
+        return {key: value for key, value in self if key != "demand" or self._demand_is_stated}
+
+    @property
+    def reading(self) -> Reading:
+        return self._reading
+
+    def read_with(self, **told: Any) -> Self:
+        """The same problem, with these fields of its `reading` set."""
+        copy = self.model_copy()
+        copy._reading = self._reading._replace(**told)
+        return copy
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some fields changed."""
+        return type(self)(**{**self.stated, **changes}).read_with(**self._reading._asdict())
+
+    def series(self, values: Sequence[float], absent: float = 0.0) -> np.ndarray:
+        """A field that is one number, one per period, or not stated, as one per period."""
+        return self.table([values], absent)[:, 0]
+
+    def table(self, fields: Sequence[Sequence[float]], absent: float = 0.0) -> np.ndarray:
+        """Several such fields, as the columns of one array."""
+        return _tabulated(fields, self.periods, absent)
+
+    def offered(self, source: Renewable) -> np.ndarray:
+        """The MW that a renewable has to give in each period."""
+        return source.share * self.series(source.forecast)
+
+    def all_series(self) -> Iterator[tuple[str, Record, str]]:
+        """The kind, record and key of each field that may have a value for every period."""
+        yield from (("renewable", source, "forecast") for source in self.renewables)
+        yield from (("bus", bus, "demand") for bus in self.buses)
+        yield from (("unit", u, key) for u in self.units for key in ("on", "available", "price"))
 
     def __repr__(self) -> str:
         return f"<Problem {self.name!r}: {len(self.units)} units, {self.periods} periods>"
 
     __str__ = __repr__
 
-    @field_validator("units", "groups", "renewables", mode="before")
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and dict(self) == dict(other)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.demand, self.units))
+
+    def _names_by_kind(self) -> list[list[str]]:
+        named = self.units, self.curtailable, self.storage, self.ties
+        shed = [f"shed:{self.buses[b].name}" if self.buses else "shed" for b in self.shed_buses]
+        return [*([record.name for record in records] for records in named), shed]
+
+    def _features_of_version_2(self) -> dict[str, bool]:
+        return {
+            "grid": bool(self.buses),
+            "ties": bool(self.ties),
+            "contingencies": bool(self.contingencies),
+            "storage": bool(self.storage),
+            "curtailment": bool(self.curtailable),
+            "outages": any(unit.on or unit.available for unit in self.units),
+            "prices": any(unit.price for unit in self.units),
+            "shedding": self.shed_cost is not None,
+        }
+
+    @field_validator(*_PREFIXES, mode="before")
     @classmethod
-    def _refuse_early(cls, items: object) -> object:
+    def _refuse_early(cls, items: object, field: ValidationInfo) -> object:
         if isinstance(items, Sized):
-            limits.require_at_most(len(items), limits.UNITS, "entries")
+            limit = {"buses": limits.BUSES, "lines": limits.LINES}.get(str(field.field_name))
+            limits.require_at_most(len(items), limit or limits.UNITS, "entries")
         return items
 
-    @field_validator("units", "groups", "renewables")
+    @field_validator(*_PREFIXES)
     @classmethod
-    def _name_the_nameless(cls, items: tuple[Unit | Group | Renewable, ...]) -> tuple[Record, ...]:
-        prefix = {Unit: "G", Group: "group", Renewable: "renewable"}
+    def _name_the_nameless(cls, items: tuple[Any, ...], field: ValidationInfo) -> tuple[Any, ...]:
+        prefix = _PREFIXES[str(field.field_name)]
         return tuple(
-            item if item.name else item.replace(name=f"{prefix[type(item)]}{number}")
+            item if item.name else item.replace(name=f"{prefix}{number}")
             for number, item in enumerate(items, 1)
         )
 
+    @field_validator("contingencies", mode="plain")
+    @classmethod
+    def _list_contingencies(cls, names: Any) -> tuple[str, ...] | str:
+        return validation.contingency_names(names)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        for key in ("units", "demand"):
-            if not getattr(self, key):
-                raise InputError(f"{key} is empty")
-        limits.require_size(len(self.units), self.periods)
-        for key in ("units", "groups", "renewables"):
-            _require_distinct((item.name for item in getattr(self, key)), key)
-        self._check_lengths()
-        self._check_group_members()
-        self._warn_of_large_losses()
+        if self.buses and not self.demand:
+            self._sum_the_buses_demand()
+        validation.check(self)
         return self
 
-    def _check_lengths(self) -> None:
-        if len(self.reserve) > 1:
-            _require_length(self.reserve, self.periods, "reserve", "period")
-        if self.period_labels:
-            _require_length(self.period_labels, self.periods, "period_labels", "period")
-        for source in self.renewables:
-            if len(source.forecast) != 1:
-                place = f"renewable {source.name!r}: forecast"
-                _require_length(source.forecast, self.periods, place, "period")
-        for key in ("B", "B0"):
-            if self.loss and getattr(self.loss, key):
-                _require_length(getattr(self.loss, key), len(self.units), f"loss: {key}", "unit")
-
-    def _check_group_members(self) -> None:
-        names = dict.fromkeys(self.unit_names)
-        for group in self.groups:
-            with located(f"group {group.name!r}"):
-                for member in group.units:
-                    if member not in names:
-                        raise unknown("unit", member, names)
-
-    def _warn_of_large_losses(self) -> None:
-        peak = max(self.demand)
-        if self.loss is None or peak <= 0:
-            return
-        low, high = np.array([(unit.p_min, unit.p_max) for unit in self.units]).T
-        outputs = low + (high - low) * np.interp(peak, (low.sum(), high.sum()), (0, 1))
-        quadratic, linear, constant = self.loss.in_mw(len(self.units))
-        loss = outputs @ quadratic @ outputs + linear @ outputs + constant
-        if loss > _SUSPECT_LOSS_SHARE * peak:
-            warnings.warn(
-                f"loss: about {loss:,.0f} MW at the peak demand of {peak:,.0f} MW; "
-                "B may be per unit, in which case give base_mva",
-                InputWarning,
-                stacklevel=2,
-            )
+    def _sum_the_buses_demand(self) -> None:
+        lengths = (len(getattr(record, key)) for _, record, key in self.all_series())
+        periods = max(1, len(self.reserve), len(self.period_labels), *lengths)
+        validation.check_lengths(self, periods)
+        total = _tabulated([bus.demand for bus in self.buses], periods, 0.0).sum(axis=1)
+        self.__dict__["demand"] = tuple(total.tolist())
+        self._demand_is_stated = False
 
 
-def _require_distinct(names: Iterable[str], key: str) -> None:
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise InputError(f"{key}: duplicate name {name!r}")
-
-
-def _require_length(values: Sized, count: int, place: str, per: str) -> None:
-    if len(values) != count:
-        raise InputError(f"{place} has {len(values)} entries, but needs one per {per} ({count})")
+def _tabulated(fields: Sequence[Sequence[float]], periods: int, absent: float) -> np.ndarray:
+    table = np.tile([float(values[0]) if values else absent for values in fields], (periods, 1))
+    for column, values in enumerate(fields):
+        if len(values) > 1:
+            table[:, column] = values
+    return table

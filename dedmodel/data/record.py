@@ -1,7 +1,8 @@
 """The base of every input record: immutable, validated, with errors in the user's terms."""
 
 import reprlib
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Annotated, Any, Self
 
@@ -16,6 +17,13 @@ _ITEM_NAMES = {
     "fuels": "fuel segment",
     "groups": "group",
     "renewables": "renewable",
+    "buses": "bus",
+    "lines": "line",
+    "ties": "tie",
+    "storage": "store",
+    "on": "on, period",
+    "available": "available, period",
+    "price": "price, period",
     "zones": "zone",
     "cost_curve": "cost_curve point",
     "demand": "demand, period",
@@ -43,6 +51,7 @@ NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=
 Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=MAGNITUDE)]
 Series = Annotated[tuple[Number, ...], BeforeValidator(_as_series)]
 NonNegativeSeries = Annotated[tuple[NonNegative, ...], BeforeValidator(_as_series)]
+Switches = Annotated[tuple[bool, ...], BeforeValidator(_as_series)]
 
 
 class Record(BaseModel):
@@ -51,9 +60,10 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, coerce_numbers_to_str=True, defer_build=True)
 
     def __init__(self, /, **fields: Any) -> None:
+        known = type(self).model_fields
         for key in fields:
-            if key not in type(self).model_fields:
-                raise unknown("key", key, type(self).model_fields)
+            if key not in known:
+                raise unknown("key", key, known)
         try:
             super().__init__(**fields)
         except ValidationError as error:
@@ -68,6 +78,12 @@ class Record(BaseModel):
 def require_ordered(p_min: float, p_max: float) -> None:
     if p_min > p_max:
         raise InputError(f"p_min ({p_min:g}) is above p_max ({p_max:g})")
+
+
+def require_distinct(names: Iterable[str], key: str) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{key}: duplicate name {name!r}")
 
 
 def _describe(fault: ErrorDetails, fields: Mapping[str, Any]) -> str:

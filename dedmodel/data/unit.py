@@ -1,13 +1,14 @@
 """A generating unit: its limits, cost and emission."""
 
 import math
+from collections.abc import Sized
 from itertools import pairwise
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from dedmodel.data import limits
-from dedmodel.data.record import NonNegative, Number, Positive, Record, require_ordered
+from dedmodel.data.record import NonNegative, Number, Positive, Record, Series, Switches, require_ordered
 from dedmodel.errors import InputError
 
 _COST_KEYS = ("c0", "c1", "c2", "valve_amp", "valve_freq", "valve_origin")
@@ -47,7 +48,7 @@ class Fuel(Record):
 
 
 class Unit(Record):
-    """A generator that is on in every period. docs/case-format.md describes each field.
+    """A generator. docs/case-format.md describes each field.
 
     Its cost comes from the coefficients (as in `Fuel`), or from `fuels`, or from `cost_curve`.
     """
@@ -70,11 +71,22 @@ class Unit(Record):
     reserve_max: NonNegative | None = None
     spinning_level: Positive | None = None
     emission: Emission | None = None
+    bus: str | None = None
+    on: Switches = ()
+    available: Series = ()
+    price: Series = ()
 
     @property
     def formulas(self) -> "tuple[Fuel | Unit, ...]":
         """What holds the cost coefficients: the fuel segments, or else the unit itself."""
         return self.fuels or (self,)
+
+    @field_validator("fuels", "cost_curve", "zones", mode="before")
+    @classmethod
+    def _refuse_early(cls, items: object) -> object:
+        if isinstance(items, Sized):
+            limits.require_at_most(len(items), limits.PIECES, "entries")
+        return items
 
     @model_validator(mode="after")
     def _check(self) -> Self:

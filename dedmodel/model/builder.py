@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pyomo.core as pyo
 
-from dedmodel.data.system import System
 from dedmodel.errors import unknown
 from dedmodel.memory import collector_paused
 from dedmodel.model import constraints, costs
 from dedmodel.model.cells import Cells, cells_around
 from dedmodel.model.relaxations import convex_below, convex_losses, without_valves
+from dedmodel.system import System
 
 FORMS = ("exact", "smooth", "convex", "miqp", "milp")
 

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.data.curves import EDGE, Curve, evaluate, is_convex
-from dedmodel.data.system import System
+from dedmodel.data.curves import Curve, evaluate, is_convex
+from dedmodel.system import System
+from dedmodel.tolerances import EDGE
 
 KINK = 1e-6  # MW within which an output counts as lying on a kink
 

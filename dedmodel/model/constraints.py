@@ -10,8 +10,8 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
-from dedmodel.data.curves import EDGE
-from dedmodel.data.system import System
+from dedmodel.system import System
+from dedmodel.tolerances import EDGE
 
 
 def add_outputs(model: pyo.ConcreteModel, system: System) -> None:

@@ -7,10 +7,10 @@ import pyomo.core as pyo
 from pyomo.core.expr import MonomialTermExpression
 
 from dedmodel.data.curves import Curve, Piece, is_convex
-from dedmodel.data.system import System
 from dedmodel.model.cells import Cells
 from dedmodel.model.constraints import weighted_sum
 from dedmodel.model.relaxations import convex_below, has_one_formula
+from dedmodel.system import System
 
 
 def add_objective(

@@ -5,7 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from dedmodel.data.curves import Curve, Piece, is_convex
-from dedmodel.data.system import Losses, System
+from dedmodel.families.balance import Losses
+from dedmodel.system import System
 
 _SAMPLES = 9  # per piece, for a convex envelope
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from dedmodel.data.system import TOLERANCE
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.program import Program
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.ipopt import STAY_NEAR, has_ipopt, run_ipopt
 from dedmodel.solvers.quadratic import run_piqp
 from dedmodel.solvers.solution import INFEASIBLE, Solution, judged
+from dedmodel.tolerances import TOLERANCE
 
 _LARGE = 2000  # variables, from which a series of QPs is sooner done than Ipopt
 

@@ -7,10 +7,10 @@ from typing import Any, Literal
 
 import numpy as np
 
-from dedmodel.data.system import TOLERANCE
 from dedmodel.run import DEFAULT_GAP, relative_gap
 from dedmodel.solvers.arrays.duality import dual_bound, refutes
 from dedmodel.solvers.arrays.program import Program
+from dedmodel.tolerances import TOLERANCE
 
 Status = Literal["optimal", "limit", "infeasible", "failed"]
 

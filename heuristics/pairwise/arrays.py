@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dedmodel.data.curves import Curve, Piece
-from dedmodel.data.system import System
+from dedmodel.system import System
 
 LONGEST_WINDOW = 12  # periods in one pair move
 MOST_CANDIDATES = 96  # per period of a pair move

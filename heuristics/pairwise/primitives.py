@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dedmodel.compiled import inlined
-from dedmodel.data.curves import EDGE
+from dedmodel.tolerances import EDGE
 from heuristics.pairwise.arrays import Fleet, Work
 
 Record = Any  # one element of a structured array

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.data.system import System
 from dedmodel.run import Run
+from dedmodel.system import System
 from dedmodel.threads import in_parallel
 from heuristics.pairwise.annealing import Spell, anneal
 from heuristics.pairwise.arrays import State, Work, fleet_of, new_work, state_of

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dedmodel.data.system import TOLERANCE, System
+from dedmodel.system import System
+from dedmodel.tolerances import TOLERANCE
 
 
 def splice(system: System, schedules: Sequence[np.ndarray]) -> np.ndarray:

@@ -10,9 +10,9 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dedmodel.data.system import System
 from dedmodel.errors import InputError
 from dedmodel.run import Outcome, Run
+from dedmodel.system import System
 from heuristics.options import Count, Positive, share_out
 from heuristics.population.fitness.handling import ByPenalty, ByRepair, Scores
 

@@ -5,7 +5,7 @@ It never reads a cost, so it favours no method and does none of a method's searc
 
 import numpy as np
 
-from dedmodel.data.system import System
+from dedmodel.system import System
 from heuristics.repair.horizon import repair_all
 from heuristics.repair.tables import limits_of, workspace_for
 

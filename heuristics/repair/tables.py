@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dedmodel.data.curves import bands
-from dedmodel.data.system import System
+from dedmodel.system import System
 
 _PERIOD = np.dtype([("demand", float), ("reserve", float)])
 _UNIT = np.dtype(

@@ -3,8 +3,8 @@
 import math
 
 from dedmodel.bounds.consensus.sweeps import Consensus
-from dedmodel.data.system import System
 from dedmodel.run import Run
+from dedmodel.system import System
 from hybrid.default.ledger import Ledger
 
 _MOST_UNITS = 40  # the rounding of a knapsack grows with the fleet, while the gap shrinks

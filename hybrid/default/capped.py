@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from dedmodel.data.system import System
 from dedmodel.run import Run
+from dedmodel.system import System
 from heuristics.pairwise.search import PairwiseSearch
 from heuristics.pairwise.splice import splice
 from hybrid.default.ledger import Ledger

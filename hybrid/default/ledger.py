@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from dedmodel.data.system import System
 from dedmodel.run import Outcome, Prices, Run
+from dedmodel.system import System
 
 
 class Ledger:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from dedmodel import clock
-from dedmodel.data.system import System
 from dedmodel.run import Outcome, Prices, Run
+from dedmodel.system import System
 from hybrid.default.ledger import Ledger
 
 _WINDOW = 3_000  # unit-periods

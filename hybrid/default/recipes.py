@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from dedmodel import clock
 from dedmodel.bounds.lagrangian.ascent import FINE, FINEST, nominal_seconds
-from dedmodel.data.system import System
 from dedmodel.data.unit import Unit
 from dedmodel.run import Outcome, Run
+from dedmodel.system import System
 from hybrid.default.polish import leaving_time_to_polish
 from hybrid.default.steps import Steps
 

@@ -14,9 +14,10 @@ from dedmodel.bounds.consensus.sweeps import Consensus
 from dedmodel.bounds.lagrangian.ascent import ROUGH, Lagrangian, Stage
 from dedmodel.bounds.lagrangian.domains import domains_below
 from dedmodel.data.objective import LEAST_EMISSION
-from dedmodel.data.system import TOLERANCE, System
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.run import Outcome, Prices, Run, relative_gap
+from dedmodel.system import System
+from dedmodel.tolerances import TOLERANCE
 from heuristics.pairwise.search import PairwiseSearch
 from heuristics.repair import Repair
 from hybrid.default.agreement import Agreement, suits_consensus

@@ -4,8 +4,8 @@ import pytest
 import dedkit
 from dedkit import Group, Problem, Unit
 from dedmodel.bounds.diagnosis import explain
-from dedmodel.data.system import System
 from dedmodel.run import Run
+from dedmodel.system import System
 
 ZONED = [Unit(name=name, p_min=0, p_max=100, c1=1, zones=[(10, 90)]) for name in "AB"]
 

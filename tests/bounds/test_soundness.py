@@ -16,11 +16,11 @@ from dedmodel.bounds.lagrangian.domains import domains_below
 from dedmodel.bounds.lagrangian.dual import Multipliers
 from dedmodel.data.curves import Piece
 from dedmodel.data.objective import Objective
-from dedmodel.data.system import System
 from dedmodel.model.piecewise.form import build_piecewise
 from dedmodel.model.piecewise.segments import Segment
 from dedmodel.run import Run
 from dedmodel.solvers.modelled import solve_highs
+from dedmodel.system import System
 from tests.brute_force import brute_force
 from tests.random_cases import FEATURES, random_case
 

@@ -9,7 +9,7 @@ import dedkit
 from dedkit import Problem, Unit, Violation
 from dedmodel.audit import audit
 from dedmodel.data.objective import Objective
-from dedmodel.data.system import System
+from dedmodel.system import System
 from tests.random_cases import FEATURES, random_case
 
 

@@ -6,8 +6,8 @@ import pytest
 
 import dedkit
 from dedkit import Problem, Unit
-from dedmodel.data.system import System
 from dedmodel.run import Run
+from dedmodel.system import System
 from hybrid.default import polish, start
 from hybrid.default.recipes import auto
 from tests.random_cases import FEATURES, random_case

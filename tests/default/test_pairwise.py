@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import dedkit
-from dedmodel.data.system import System
 from dedmodel.run import Run
+from dedmodel.system import System
 from heuristics.pairwise.annealing import Spell, anneal
 from heuristics.pairwise.arrays import fleet_of, new_work, state_of
 from heuristics.pairwise.search import PairwiseSearch

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 import dedkit
 from dedmodel.data.objective import Objective
-from dedmodel.data.system import System
 from dedmodel.model.builder import build
 from dedmodel.model.readout import set_outputs
 from dedmodel.run import Run
@@ -19,6 +18,7 @@ from dedmodel.solvers.arrays.duality import dual_bound
 from dedmodel.solvers.arrays.reader import UnreadableError, read
 from dedmodel.solvers.ipopt import Callbacks, run_ipopt
 from dedmodel.solvers.modelled import solve_highs
+from dedmodel.system import System
 from tests.random_cases import FEATURES, random_case
 
 seeds = st.integers(0, 10_000)

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 import dedkit
 from dedmodel.audit import audit
 from dedmodel.data.curves import evaluate
-from dedmodel.data.system import System
 from dedmodel.model.builder import FORMS
 from dedmodel.model.relaxations import convex_below
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.outer.loop import solve_program
+from dedmodel.system import System
 from tests.random_cases import random_case
 
 seeds = st.integers(0, 10_000)

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 import dedkit
 from dedmodel.audit import audit
 from dedmodel.data.objective import LEAST_COST, LEAST_EMISSION, Objective
-from dedmodel.data.system import System
 from dedmodel.model.builder import even_loading
 from dedmodel.run import Run, relative_gap
+from dedmodel.system import System
 from hybrid.convex import solve_convex
 from hybrid.refine import refine
 from tests.random_cases import random_case

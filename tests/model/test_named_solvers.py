@@ -5,9 +5,9 @@ import sys
 import pytest
 
 import dedkit
-from dedmodel.data.system import System
 from dedmodel.run import Run
 from dedmodel.solvers import scip
+from dedmodel.system import System
 from hybrid.external import solve_externally
 
 pytest.importorskip("pyscipopt")

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from dedkit import Problem
 from dedmodel.bounds.screening import screen
-from dedmodel.data.system import System
+from dedmodel.system import System
 from tests.random_cases import random_case
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 import dedkit
 from dedmodel.audit import audit
 from dedmodel.data.objective import Objective
-from dedmodel.data.system import System
+from dedmodel.system import System
 from heuristics.population.fitness.pricing import Pricing
 from heuristics.repair import Repair
 from tests.random_cases import FEATURES, random_case

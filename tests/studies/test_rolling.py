@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import dedkit
 from dedkit import InputError, Problem, Unit
-from dedmodel.data.system import System
 from dedmodel.run import Outcome, Run
+from dedmodel.system import System
 from hybrid.rolling import rolling, windows_of
 from tests.random_cases import random_case
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dedmodel.compiled import kernel
-from dedmodel.data.system import Losses
+from dedmodel.families.balance import Losses
 
 _MARGIN = 1e-5  # MW added to each side of the window, against rounding
 

@@ -17,9 +17,9 @@ from dedmodel.bounds.lagrangian.domains import intervals_of
 from dedmodel.bounds.lagrangian.dual import Dual, Multipliers
 from dedmodel.bounds.lagrangian.grid import make_grid, shared_widths
 from dedmodel.bounds.lagrangian.paths import Paths, find_paths, new_tables, window_minimum
-from dedmodel.data.system import System
 from dedmodel.model.piecewise.envelope import Domains
 from dedmodel.run import Run
+from dedmodel.system import System
 
 _FIRST_CELLS = 800  # over all units
 

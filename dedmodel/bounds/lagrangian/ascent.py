@@ -13,8 +13,8 @@ import numpy as np
 from dedmodel.bounds.lagrangian.dual import Dual, Multipliers
 from dedmodel.bounds.lagrangian.grid import make_grid, widths_for
 from dedmodel.data.objective import LEAST_EMISSION
-from dedmodel.data.system import System
 from dedmodel.run import Run
+from dedmodel.system import System
 
 _MOMENTUM = 0.8
 _PROOF_CELLS = 300_000_000  # over all units and periods; a second or two of work

@@ -11,7 +11,7 @@ import numpy as np
 
 from dedmodel.bounds.lagrangian.grid import Grid
 from dedmodel.bounds.lagrangian.paths import Paths, Tariff, find_paths, new_tables
-from dedmodel.data.system import System
+from dedmodel.system import System
 from dedmodel.threads import in_parallel
 
 _WORTH_A_THREAD = 100_000  # cells times periods

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dedmodel.data.curves import Piece
-from dedmodel.data.system import System
+from dedmodel.system import System
 
 NODE = np.dtype(
     [*[(name, float) for name in ("output", "cost", "held", "emission")], ("cell", np.uint64)]

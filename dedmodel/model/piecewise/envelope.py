@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from dedmodel.data.curves import Curve, clip
-from dedmodel.data.system import TOLERANCE, System
 from dedmodel.model.piecewise.segments import NARROWEST, Segment
+from dedmodel.system import System
+from dedmodel.tolerances import TOLERANCE
 
 Interval = tuple[float, float]
 Domains = list[list[list[Interval]]]  # by unit and period: the outputs still in question

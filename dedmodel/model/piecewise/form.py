@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from dedmodel.data.system import System
 from dedmodel.memory import collector_paused
 from dedmodel.model import constraints
 from dedmodel.model.constraints import outputs_in, weighted_sum
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.model.piecewise.segments import Line, Segment
 from dedmodel.model.readout import set_outputs
+from dedmodel.system import System
 
 _PARTS = 4  # of each arch, in the form that users get
 _MOST_ARCHES = 400

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from dedmodel.data.system import TOLERANCE
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.program import Program
 from dedmodel.solvers.continuous import polish, solve_continuous
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.outer.relaxation import Relaxation
 from dedmodel.solvers.solution import Solution
+from dedmodel.tolerances import TOLERANCE
 
 # The fixed work of a run without a time limit. With one, five times the binaries are allowed.
 _ROUNDS = 30

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dedmodel.data.curves import bands
-from dedmodel.data.system import TOLERANCE, System
+from dedmodel.system import System
+from dedmodel.tolerances import TOLERANCE
 from heuristics.population.fitness.pricing import Pricing
 from heuristics.repair import Repair
 

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from dedmodel.compiled import inlined, kernel
-from dedmodel.data.curves import EDGE, Curve, Piece
+from dedmodel.data.curves import Curve, Piece
+from dedmodel.tolerances import EDGE
 
 _PIECE = np.dtype([(name, float) for name in Piece._fields])
 # Taylor's series of sin(x) / x in x^2, highest power first. Within pi / 2 it is good to 1e-15.

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dedmodel.data.system import System
-
 _NAMES_SHOWN = 5
 
 
@@ -14,8 +12,8 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
 
 
-def units_named(system: System, chosen: np.ndarray) -> str:
-    return listed([system.units[i].name for i in np.flatnonzero(chosen)])
+def named(names: Sequence[str], chosen: np.ndarray) -> str:
+    return listed([names[i] for i in np.flatnonzero(chosen)])
 
 
 def mw(power: float) -> str:

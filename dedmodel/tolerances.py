@@ -1,0 +1,38 @@
+"""The one policy for tolerances.
+
+1. A schedule is *feasible* if it passes the audit: every constraint holds to `AUDIT` MW.
+2. A solver accepts a schedule only within `TOLERANCE`, half of that, so the audit agrees.
+3. A relaxation always rounds outward. Where arithmetic decides whether an output, a cell or a
+   step is within reach, the doubt counts as "within": compare with `outward` limits, or with
+   `AUDIT` to spare. A limit is never rounded to digits.
+4. "Infeasible" means that no schedule passes the audit. So a quick check or a solver proves it
+   only of the problem with every constraint widened by `AUDIT` (`System.widened`).
+5. A bound holds for every schedule that meets the constraints exactly. A schedule that uses the
+   tolerance may cost a little less, by at most `excusable`. A bound that lies further above a
+   feasible schedule is a fault: it is reported, and its source is no longer believed.
+"""
+
+from typing import Any
+
+import numpy as np
+
+AUDIT = 1e-6  # MW, or MWh for stored energy
+TOLERANCE = AUDIT / 2
+EDGE = 1e-9  # MW by which rounding may carry an output past the end of its piece
+
+_ROUNDING = 1e-13  # relative; some hundred roundings of a double
+_SUMMATION = 1e-8  # relative; what a long sum, or a solver's duals, may lose of a total cost
+
+
+def outward(low: Any, high: Any) -> tuple[Any, Any]:
+    """Computed limits, moved apart by more than their arithmetic can have lost."""
+    return low - (EDGE + _ROUNDING * np.abs(low)), high + (EDGE + _ROUNDING * np.abs(high))
+
+
+def excusable(value: float, steepest: float = 0.0, violation: float = 0.0) -> float:
+    """How far a sound bound may lie above the objective `value` of a feasible schedule.
+
+    `violation` is the MW by which that schedule misses its constraints in all, and `steepest`
+    the most that one MW can change the objective.
+    """
+    return _SUMMATION * max(abs(value), 1.0) + steepest * violation
