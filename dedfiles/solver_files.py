@@ -21,11 +21,9 @@ _LONGEST_NAME = 40
 
 
 def with_safe_names(system: System) -> System:
-    """The same system, with units and groups named in ASCII letters, digits and underscores."""
-    names = _safe((unit.name for unit in system.units), "unit")
-    units = tuple(unit.replace(name=name) for unit, name in zip(system.units, names, strict=True))
-    rows = system.rows._replace(names=tuple(_safe(system.rows.names, "group")))
-    return replace(system, units=units, rows=rows)
+    """The same system, with columns and groups named in ASCII letters, digits and underscores."""
+    rows = replace(system.rows, names=tuple(_safe(system.rows.names, "group")))
+    return replace(system, names=tuple(_safe(system.names, "unit")), rows=rows)
 
 
 def files_of(path: Path) -> list[Path]:

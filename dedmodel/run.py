@@ -13,6 +13,7 @@ import numpy as np
 from dedmodel import clock
 from dedmodel.errors import InternalFault
 from dedmodel.system import System
+from dedmodel.tolerances import LEAST_GAP
 
 DEFAULT_GAP = 1e-6
 
@@ -29,7 +30,8 @@ class Monitor:
     """Keeps the history of one solve, passes it on, and carries a request to stop."""
 
     def __init__(self, listener: Callable[[Progress], None] | None = None) -> None:
-        self.started = clock.now()
+        self._clock = clock.current()
+        self.started = self._clock.now()
         self.history: list[Progress] = []
         self.evaluations: list[tuple[int, float]] = []  # with the best objective after so many
         self.notes: list[str] = []
@@ -38,7 +40,7 @@ class Monitor:
 
     @property
     def seconds(self) -> float:
-        return clock.now() - self.started
+        return self._clock.now() - self.started
 
     def record(self, best: float = math.nan, bound: float = math.nan) -> None:
         last = self.history[-1] if self.history else Progress(0.0, math.nan, math.nan)
@@ -49,6 +51,11 @@ class Monitor:
             self.history.append(Progress(self.seconds, float(best), float(bound)))
             if self._listener:
                 self._listener(self.history[-1])
+
+    def forget_best(self) -> None:
+        """Blank the objectives so far, whose schedules have turned out to break a constraint."""
+        self.history = [step._replace(best=math.nan) for step in self.history]
+        self.evaluations = []
 
 
 def available_cores() -> int:
@@ -115,7 +122,7 @@ class Run:
         warnings.warn(message, InternalFault, stacklevel=2)
 
     def closes(self, best: float, bound: float) -> bool:
-        return math.isfinite(best) and relative_gap(best, bound) <= self.gap
+        return math.isfinite(best) and relative_gap(best, bound) <= max(self.gap, LEAST_GAP)
 
 
 def relative_gap(value: float, bound: float) -> float:
@@ -145,6 +152,7 @@ class Outcome:
     notes: tuple[str, ...] = ()  # what else the user should know
     evaluations: int | None = None
     hull_prices: Prices | None = None  # the multipliers of the Lagrangian bound
+    violation_before_repair: float | None = None  # MW, if a penalty run needed one final repair
 
     @classmethod
     def infeasible(cls, reason: str) -> "Outcome":

@@ -154,27 +154,29 @@ class System(Columns):
         """A solver's own check. Only the audit's verdict reaches the user."""
         # The margin and the tolerance together must stay within the audit's.
         tolerance = TOLERANCE - self.margin / 2
-        return all((excess <= tolerance).all() for excess in self._excesses(outputs))
+        return all((excess <= tolerance).all() for excess in self.excesses(outputs))
 
     def contradicts(self, bound: float, outputs: np.ndarray) -> bool:
         """Whether a bound lies above this feasible schedule by more than tolerances excuse."""
         value = self.value(outputs)
         if bound <= value + excusable(value):
             return False
-        violation = sum(float(excess.clip(0).sum()) for excess in self._excesses(outputs))
+        violation = sum(float(excess.clip(0).sum()) for excess in self.excesses(outputs))
         # A limit on one period can hold back every other, through ramps and stores.
         return bound > value + excusable(value, 2 * self.periods * self.steepest, violation)
 
-    def _excesses(self, outputs: np.ndarray) -> list[np.ndarray]:
+    def excesses(self, outputs: np.ndarray) -> list[np.ndarray]:
+        """By how much each constraint is broken. Leading axes may hold several schedules."""
         excesses = [family.excess(self, outputs) for family in self.families.values()]
         excesses.append(np.maximum(self.low - outputs, outputs - self.high))
         excesses += [
-            distance_from(curve, outputs[self.on[:, c], c])
+            distance_from(curve, outputs[..., c]) * self.on[:, c]
             for c, curve in enumerate(self.curves)
-            if len(curve) > 1 or (c < len(self.units) and self.units[c].zones)
+            if c < len(self.units) and self.units[c].zones
         ]
         if self.objective.emission_cap is not None:
-            excesses.append(np.array([self.emission(outputs) - self.objective.emission_cap]))
+            emitted = self.emissions(outputs).sum(axis=(-2, -1))
+            excesses.append((emitted - self.objective.emission_cap)[..., None])
         return excesses
 
     def _each_family(self, change: Callable[[Family], Family]) -> dict[str, Any]:

@@ -19,6 +19,7 @@ import numpy as np
 AUDIT = 1e-6  # MW, or MWh for stored energy
 TOLERANCE = AUDIT / 2
 EDGE = 1e-9  # MW by which rounding may carry an output past the end of its piece
+LEAST_GAP = 2e-8  # relative; bounds are rounded down, so a smaller gap cannot be asked for
 
 _ROUNDING = 1e-13  # relative; some hundred roundings of a double
 _SUMMATION = 1e-8  # relative; what a long sum, or a solver's duals, may lose of a total cost

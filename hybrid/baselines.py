@@ -4,10 +4,9 @@ import math
 from dataclasses import replace
 
 from dedmodel.errors import InputError
-from dedmodel.model.builder import build, even_loading
-from dedmodel.model.readout import outputs_of
+from dedmodel.model.cells import even_loading
+from dedmodel.model.sparse import relaxed_program_of
 from dedmodel.run import Outcome, Run
-from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.continuous import solve_continuous
 from dedmodel.solvers.ipopt import has_ipopt
 from dedmodel.system import System
@@ -25,13 +24,9 @@ def ipopt(system: System, run: Run) -> Outcome:
             return outcome
     if run.start is not None:
         return refine(system, run.start, run, crossing=True)
-    model = build(system, "convex")
-    program = read(model)
-    relaxed = solve_continuous(program, run, program.present_values())
+    sparse = relaxed_program_of(system)
+    relaxed = solve_continuous(sparse.program, run)
     if relaxed.bound == math.inf:
         return Outcome.infeasible("no schedule exists, even with the prohibited zones allowed")
-    start = even_loading(system)
-    if relaxed.values is not None:
-        program.load(relaxed.values)
-        start = outputs_of(model)
+    start = even_loading(system) if relaxed.values is None else sparse.outputs(relaxed.values)
     return replace(refine(system, start, run, crossing=True), bound=relaxed.bound)

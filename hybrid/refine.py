@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.model.builder import build_smooth
 from dedmodel.model.cells import Cells, cells_around
-from dedmodel.model.readout import prices_of, set_outputs
+from dedmodel.model.sparse import program_of
 from dedmodel.run import Outcome, Prices, Run
 from dedmodel.solvers.arrays.derivatives import Derivatives
-from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.ipopt import STAY_NEAR, has_ipopt, run_ipopt
 from dedmodel.system import System
 from hybrid.projection import project
@@ -61,20 +59,13 @@ def refine(system: System, outputs: np.ndarray, run: Run, *, crossing: bool = Fa
 
 
 def _solve_within(system: System, cells: Cells, start: np.ndarray, run: Run) -> _Step | None:
-    model = build_smooth(system, cells)
-    if run.expired:  # on a large system, building takes a while
-        return None
-    set_outputs(model, start)
-    program = read(model)
-    derivatives = Derivatives(program)
-    solution = run_ipopt(
-        program, run, program.present_values(), derivatives=derivatives, ipopt_options=STAY_NEAR
-    )
+    sparse = program_of(system, cells)
+    derivatives, x = Derivatives(sparse.program), sparse.point(start)
+    solution = run_ipopt(sparse.program, run, x, derivatives=derivatives, ipopt_options=STAY_NEAR)
     if solution.values is None or solution.row_duals is None:
         return None
-    columns = program.columns_of(model.output).reshape(system.shape)
-    if not system.is_feasible(outputs := solution.values[columns]):
+    if not system.is_feasible(outputs := sparse.outputs(solution.values)):
         return None
     worth = derivatives.jacobian_matrix(solution.values)[:-1].T @ solution.row_duals
-    prices = prices_of(model, solution, local=True) if solution.status == "optimal" else None
-    return _Step(outputs, prices, worth[columns])
+    prices = sparse.prices(solution.row_duals, local=True) if solution.status == "optimal" else None
+    return _Step(outputs, prices, sparse.outputs(worth))

@@ -102,8 +102,11 @@ class Columns:
     def value(self, outputs: np.ndarray) -> float:
         return float(self.values(outputs).sum() + self.fixed.sum())
 
+    def emissions(self, outputs: np.ndarray) -> np.ndarray:
+        return self._along(self.emission_curves, outputs)
+
     def emission(self, outputs: np.ndarray) -> float:
-        return float(self._along(self.emission_curves, outputs).sum())
+        return float(self.emissions(outputs).sum())
 
     def _along(self, curves: tuple[Curve, ...], outputs: np.ndarray) -> np.ndarray:
         values = [evaluate(curve, outputs[..., c]) for c, curve in enumerate(curves)]
@@ -117,6 +120,10 @@ def columns_of(problem: Problem, objective: Objective) -> Columns:
     low, high = _limits(problem, kinds, on.shape)
     tariff = _tariff(problem, kinds, low, high)
     curves = curves_of(units, tariff, objective, problem.period_hours)
+    for c, unit in enumerate(units):
+        if unit.zones:  # which may cover a limit
+            low[:, c] = curves[c][0].low
+            high[:, c] = high[:, c].clip(max=max(piece.high for piece in curves[c]))
     low, high = np.where(on, low, 0.0), np.where(on, high, 0.0)
     hours = problem.period_hours
     return Columns(names, kinds, units, hours, objective, curves, tariff, on, low, high, 1)

@@ -1,12 +1,10 @@
 """Network losses by B coefficients."""
 
-import warnings
-
 import numpy as np
 from pydantic import field_validator
 
 from dedmodel.data.record import Number, Positive, Record, Series
-from dedmodel.errors import InputError, InputWarning
+from dedmodel.errors import InputError, warn
 
 Matrix = tuple[tuple[Number, ...], ...]
 
@@ -32,11 +30,9 @@ class Loss(Record):
         if np.array_equal(matrix, matrix.T):
             return rows
         i, j = np.unravel_index(np.abs(matrix - matrix.T).argmax(), matrix.shape)
-        warnings.warn(
+        warn(
             f"loss: B is not symmetric (row {i + 1}, column {j + 1} has {matrix[i, j]:g}, its "
-            f"mirror {matrix[j, i]:g}); it was symmetrised, which leaves the loss unchanged",
-            InputWarning,
-            stacklevel=2,
+            f"mirror {matrix[j, i]:g}); it was symmetrised, which leaves the loss unchanged"
         )
         return tuple(map(tuple, ((matrix + matrix.T) / 2).tolist()))
 

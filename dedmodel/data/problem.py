@@ -1,6 +1,6 @@
 """The dispatch problem as users state it."""
 
-from collections.abc import Iterator, Sequence, Sized
+from collections.abc import Callable, Iterator, Sequence, Sized
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple, Self
 
@@ -42,7 +42,7 @@ class Reading(NamedTuple):
     """What the reader of a file has to tell, which is no part of the problem."""
 
     notes: tuple[str, ...] = ()
-    grid: Any = None  # the same problem with the grid that was left out, or a function for it
+    grid: "Callable[[], Problem] | None" = None  # reads it again, with the grid that was left out
 
 
 class Problem(Record):

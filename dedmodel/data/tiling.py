@@ -17,6 +17,8 @@ def tile(problem: Problem, copies: int) -> Problem:
     """
     if not isinstance(copies, Integral) or copies < 1:
         raise InputError(f"copies must be a whole number of at least 1 (got {copies!r})")
+    if problem.buses:
+        raise InputError("buses: a case with a grid cannot be tiled")
     limits.require_size(len(problem.units) * copies, problem.periods)
     suffixes = [f"_{copy}" for copy in range(1, copies + 1)]
     return problem.replace(
@@ -30,6 +32,7 @@ def tile(problem: Problem, copies: int) -> Problem:
             for s in suffixes
             for group in problem.groups
         ],
+        storage=[store.replace(name=store.name + s) for s in suffixes for store in problem.storage],
         renewables=[
             source.replace(forecast=np.multiply(source.forecast, copies))
             for source in problem.renewables

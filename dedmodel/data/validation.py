@@ -1,7 +1,6 @@
 """The rules that tie a problem's parts together. Each record checks its own fields."""
 
 import reprlib
-import warnings
 from collections.abc import Iterable, Sized
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +9,7 @@ import numpy as np
 from dedmodel.data import limits
 from dedmodel.data.record import require_distinct
 from dedmodel.data.topology import bridges_of, ends_of, islands_of
-from dedmodel.errors import InputError, InputWarning, located, unknown
+from dedmodel.errors import InputError, located, unknown, warn
 
 if TYPE_CHECKING:
     from dedmodel.data.problem import Problem
@@ -149,19 +148,15 @@ def _check_loss(problem: "Problem") -> None:
                 f"loss: the lines form {count + 1} islands, and one formula cannot say "
                 "which of them bears the loss"
             )
-        if not (problem.bus_demand.sum(axis=0) > 0).any():
-            raise InputError("loss: it is drawn in proportion to demand, but no bus has any")
     if (peak := max(problem.demand)) > 0:
         low, high = np.array([(unit.p_min, unit.p_max) for unit in problem.units]).T
         outputs = low + (high - low) * np.interp(peak, (low.sum(), high.sum()), (0, 1))
         quadratic, linear, constant = loss.in_mw(len(problem.units))
         lost = outputs @ quadratic @ outputs + linear @ outputs + constant
         if lost > _SUSPECT_LOSS_SHARE * peak:
-            warnings.warn(
+            warn(
                 f"loss: about {lost:,.0f} MW at the peak demand of {peak:,.0f} MW; "
-                "B may be per unit, in which case give base_mva",
-                InputWarning,
-                stacklevel=2,
+                "B may be per unit, in which case give base_mva"
             )
 
 

@@ -50,14 +50,14 @@ class Block(NamedTuple):
     """Variables or rows. `numbers` is periods by labels; the bounds follow the numbers."""
 
     name: str
-    labels: Sequence[str] | None
+    labels: Sequence[Any] | None
     numbers: np.ndarray
     low: np.ndarray
     high: np.ndarray
     binary: bool = False
     blame: Blame | None = None
 
-    def keys(self) -> list[Any]:
+    def indices(self) -> list[Any]:
         """The index of each entry in the Pyomo model, whose periods count from 1."""
         places = np.argwhere(self.numbers != ABSENT).tolist()
         return [t + 1 if self.labels is None else (t + 1, self.labels[k]) for t, k in places]
@@ -75,7 +75,7 @@ class Draft:
     def variables(
         self,
         name: str,
-        labels: Sequence[str] | None,
+        labels: Sequence[Any] | None,
         low: Any,
         high: Any,
         *,
@@ -91,7 +91,7 @@ class Draft:
     def rows(
         self,
         name: str,
-        labels: Sequence[str] | None,
+        labels: Sequence[Any] | None,
         terms: Sequence[Term],
         low: Any = -np.inf,
         high: Any = np.inf,
@@ -114,7 +114,7 @@ class Draft:
         return csr_array((weight, (row, variable)), shape=(self.row_count, self.variable_count))
 
     def _block(
-        self, name: str, labels: Sequence[str] | None, low: Any, high: Any, where: Any, first: int
+        self, name: str, labels: Sequence[Any] | None, low: Any, high: Any, where: Any, first: int
     ) -> Block:
         shape = self.columns.periods, 1 if labels is None else len(labels)
         kept = np.broadcast_to(where, shape)

@@ -22,7 +22,10 @@ class Family(ABC):
 
     @abstractmethod
     def excess(self, columns: Columns, outputs: np.ndarray) -> np.ndarray:
-        """By how much a schedule breaks each constraint; negative where there is room."""
+        """By how much a schedule breaks each constraint; negative where there is room.
+
+        Leading axes of `outputs` hold several schedules, and are kept.
+        """
 
     @abstractmethod
     def window(self, start: int, stop: int) -> Self:

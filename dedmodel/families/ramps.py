@@ -52,7 +52,7 @@ class Ramps(Family):
         draft.rows("ramp", columns.names, step, -self.down, self.up, where=can_bind)
 
     def excess(self, columns: Columns, outputs: np.ndarray) -> np.ndarray:
-        step = np.diff(outputs, axis=0)
+        step = np.diff(outputs, axis=-2)
         return np.maximum(step - self.up[1:], -step - self.down[1:])
 
     def window(self, start: int, stop: int) -> Self:

@@ -31,7 +31,10 @@ class Reserve(Family):
         cap[[c for c, u in enumerate(columns.units) if u.zones and u.reserve_max is None]] = 0.0
         slope = unit_field(columns, "p_max") / unit_field(columns, "spinning_level", np.nan) - 1
         slope[np.isnan(slope)] = np.inf
-        return cls(problem.required_reserve, columns.high, cap, slope)
+        top, units = columns.high.copy(), columns.units
+        available = problem.table([unit.available for unit in units], absent=np.inf)
+        top[:, : len(units)] = available.clip(max=[unit.p_max for unit in units])
+        return cls(problem.required_reserve, top * columns.on, cap, slope)
 
     def held(self, outputs: np.ndarray) -> np.ndarray:
         sloped = np.isfinite(self.slope)
@@ -63,7 +66,7 @@ class Reserve(Family):
         draft.rows("reserve", None, [total], self.required[:, None], blame=_BLAME)
 
     def excess(self, columns: Columns, outputs: np.ndarray) -> np.ndarray:
-        return self.required - self.held(outputs).clip(0).sum(axis=1)
+        return self.required - self.held(outputs).clip(0).sum(axis=-1)
 
     def window(self, start: int, stop: int) -> Self:
         return replace(self, required=self.required[start:stop], top=self.top[start:stop])

@@ -1,15 +1,20 @@
-"""The model in each of its forms. docs/model.md gives the equations."""
+"""The Pyomo model in each of its forms. docs/model.md gives the equations."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pyomo.core as pyo
 
+from dedmodel.data.curves import Curve
 from dedmodel.errors import unknown
 from dedmodel.memory import collector_paused
-from dedmodel.model import constraints, costs
-from dedmodel.model.cells import Cells, cells_around
-from dedmodel.model.relaxations import convex_below, convex_losses, without_valves
+from dedmodel.model.cells import Cells, cells_around, even_loading
+from dedmodel.model.choices import add_choices
+from dedmodel.model.components import add_losses, add_rows, expression_of, new_model
+from dedmodel.model.piecewise.form import build_piecewise
+from dedmodel.model.relaxations import convex_below, convex_relaxation, without_valves
+from dedmodel.model.sums import emission_sum, objective_sum
 from dedmodel.system import System
 
 FORMS = ("exact", "smooth", "convex", "miqp", "milp")
@@ -23,59 +28,31 @@ def build(system: System, form: str, outputs: np.ndarray | None = None) -> pyo.C
     """
     if form not in FORMS:
         raise unknown("form", form, FORMS)
-    if form == "smooth":
-        centre = even_loading(system) if outputs is None else outputs
-        return build_smooth(system, cells_around(system, centre))
-    if form == "convex":
-        return _build_convex(system)
     if form == "milp":
-        from dedmodel.model.piecewise.form import build_piecewise
-
         return build_piecewise(system)
-    model = build_constraints(system)
-    curves = system.curves if form == "exact" else [without_valves(c) for c in system.curves]
-    costs.add_objective(model, curves)
+    if form == "smooth":
+        cells = cells_around(system, even_loading(system) if outputs is None else outputs)
+        system = replace(system, low=cells.low, high=cells.high)
+        return _build(system, system.emission_curves, cells)
+    if form == "convex":
+        return _build(convex_relaxation(system), list(map(convex_below, system.emission_curves)))
+    if form == "miqp":
+        system = replace(system, curves=tuple(map(without_valves, system.curves)))
+    return _build(system, system.emission_curves)
+
+
+def _build(
+    system: System, emission_curves: Sequence[Curve], cells: Cells | None = None
+) -> pyo.ConcreteModel:
+    draft = system.draft()
+    smooth_costs = objective_sum(draft, system.curves, cells)
+    model, variables = new_model(draft)
+    if system.losses:
+        add_losses(model, system.losses)
+    add_rows(model, draft, variables)
+    if (cap := system.objective.emission_cap) is not None:
+        emitted = expression_of(emission_sum(draft, emission_curves), variables)
+        model.emission_cap = pyo.Constraint(expr=emitted <= cap)
+    other_costs = 0.0 if cells else add_choices(model, system, system.curves)
+    model.objective = pyo.Objective(expr=expression_of(smooth_costs, variables) + other_costs)
     return model
-
-
-@collector_paused()
-def build_smooth(system: System, cells: Cells) -> pyo.ConcreteModel:
-    """The true problem with each output held in its cell: a continuous, smooth model."""
-    model = build_constraints(replace(system, low=cells.low, high=cells.high))
-    costs.add_smooth_objective(model, system, cells)
-    return model
-
-
-@collector_paused()
-def build_constraints(system: System) -> pyo.ConcreteModel:
-    """Every true constraint but the zones, which come with the curves."""
-    model = pyo.ConcreteModel("dispatch")
-    constraints.add_outputs(model, system)
-    constraints.add_losses(model, system)
-    constraints.add_balance(model, system)
-    constraints.add_ramps(model, system)
-    constraints.add_reserve(model, system)
-    constraints.add_groups(model, system)
-    costs.add_emission_cap(model, system)
-    return model
-
-
-def _build_convex(system: System) -> pyo.ConcreteModel:
-    curved_losses = bool(system.losses and system.losses.quadratic.any())
-    model = pyo.ConcreteModel("dispatch")
-    constraints.add_outputs(model, system)
-    constraints.add_losses(model, replace(system, losses=convex_losses(system)))
-    constraints.add_balance(model, system, at_least=curved_losses)
-    constraints.add_ramps(model, system)
-    constraints.add_reserve(model, system)
-    constraints.add_groups(model, system)
-    costs.add_emission_cap(model, system, convex=True)
-    costs.add_objective(model, [convex_below(curve) for curve in system.curves], convex=True)
-    return model
-
-
-def even_loading(system: System) -> np.ndarray:
-    """Demand shared so that every unit runs at the same fraction of its range."""
-    span = system.high - system.low
-    share = (system.demand - system.low.sum(axis=1)) / span.sum(axis=1).clip(1e-9)
-    return system.low + share.clip(0, 1)[:, None] * span

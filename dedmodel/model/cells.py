@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.data.curves import Curve, evaluate, is_convex
+from dedmodel.data.curves import Curve, distance_from, evaluate, is_convex
 from dedmodel.system import System
 from dedmodel.tolerances import EDGE
 
@@ -12,7 +12,7 @@ KINK = 1e-6  # MW within which an output counts as lying on a kink
 
 
 class Cells(NamedTuple):
-    """Arrays of periods by units. A convex curve is one cell, whatever its pieces."""
+    """Arrays of periods by columns. A convex curve is one cell; a store either charges or not."""
 
     low: np.ndarray
     high: np.ndarray
@@ -34,16 +34,27 @@ def cells_around(system: System, outputs: np.ndarray, prices: np.ndarray | None 
         _typical_slopes(system, outputs) if prices is None else prices, system.shape
     )
     cells = Cells(system.low.copy(), system.high.copy(), *np.zeros((2, *system.shape), int))
+    stores = range(len(system.names))[system.kinds.stores]
     for i, curve in enumerate(system.curves):
-        if is_convex(curve):
+        if is_convex(curve) and i not in stores:
             low, high = np.array(curve[0].low), np.array(curve[-1].high)
         else:
             reach = system.low[:, i], system.high[:, i]
-            probe = _favoured_side(curve, outputs[:, i], paid[:, i], *reach)
+            probe = _favoured_side(curve, outputs[:, i], paid[:, i] - system.price[:, i], *reach)
             low, high, cells.piece[:, i], cells.sign[:, i] = _locate(curve, probe, *reach)
         cells.low[:, i] = np.clip(system.low[:, i], low, high)
         cells.high[:, i] = np.clip(system.high[:, i], low, high)
+    cells.low[~system.on] = cells.high[~system.on] = 0.0
     return cells
+
+
+def even_loading(system: System) -> np.ndarray:
+    """Demand shared so that every source runs at the same fraction of its range."""
+    low, high = system.low.copy(), system.high.copy()
+    idle = slice(system.kinds.stores.start, None)  # stores, ties and shedding
+    low[:, idle] = high[:, idle] = np.clip(0.0, low[:, idle], high[:, idle])
+    share = (system.demand - low @ system.supply) / (high - low).sum(axis=1).clip(1e-9)
+    return low + share.clip(0, 1)[:, None] * (high - low)
 
 
 def _typical_slopes(system: System, outputs: np.ndarray) -> np.ndarray:
@@ -51,7 +62,7 @@ def _typical_slopes(system: System, outputs: np.ndarray) -> np.ndarray:
     below, at, above = system.values(outputs + KINK * np.array([-1, 0, 1])[:, None, None])
     slopes = (above - below) / (2 * KINK)
     inside = (outputs > system.low + KINK) & (outputs < system.high - KINK)
-    smooth = inside & (np.abs(above - 2 * at + below) <= 1e-3 * np.abs(above - below))
+    smooth = inside & (system.supply > 0) & (np.abs(above - 2 * at + below) <= 1e-3 * np.abs(above - below))
     counted = smooth | ~smooth.any(axis=1, keepdims=True)
     return np.nanmedian(np.where(counted, slopes, np.nan), axis=1, keepdims=True)
 
@@ -62,8 +73,7 @@ def _favoured_side(
     """Each output, nudged up or down along the curve; unmoved if it can go neither way."""
     steps = np.array([[-KINK], [KINK]])
     probes = outputs + steps
-    on_curve = np.any([(piece.low <= probes) & (probes <= piece.high) for piece in curve], axis=0)
-    allowed = on_curve & (low <= probes) & (probes <= high)
+    allowed = (distance_from(curve, probes) == 0) & (low <= probes) & (probes <= high)
     down, up = np.where(allowed, evaluate(curve, probes) - prices * steps, np.inf)
     return np.where(allowed.any(axis=0), np.where(up < down, probes[1], probes[0]), outputs)
 

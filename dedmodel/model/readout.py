@@ -8,9 +8,9 @@ from dedmodel.solvers.solution import Solution
 
 
 def outputs_of(model: pyo.ConcreteModel) -> np.ndarray:
-    """The values that `model.output` holds, periods by units; NaN where there is none."""
+    """The values that `model.output` holds, periods by columns; NaN where there is none."""
     values = np.array([output.value for output in model.output.values()], dtype=float)
-    return values.reshape(len(model.periods), len(model.units))
+    return values.reshape(len(model.periods), -1)
 
 
 def set_outputs(model: pyo.ConcreteModel, outputs: np.ndarray) -> None:

@@ -1,5 +1,6 @@
 """Simpler curves and losses that never lie above the true ones."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,15 @@ from dedmodel.families.balance import Losses
 from dedmodel.system import System
 
 _SAMPLES = 9  # per piece, for a convex envelope
+
+
+def convex_relaxation(system: System) -> System:
+    """Convex curves, a store that may burn a surplus, and under curved losses a surplus too."""
+    balance = replace(system.balance, losses=convex_losses(system))
+    if system.losses and system.losses.quadratic.any():
+        balance = replace(balance, overshoot=np.inf)
+    curves, stores = tuple(map(convex_below, system.curves)), system.stores
+    return replace(system, curves=curves, balance=balance, stores=stores and stores.relaxed())
 
 
 def without_valves(curve: Curve) -> Curve:
@@ -47,12 +57,13 @@ def convex_losses(system: System) -> Losses | None:
     """The losses with B shifted until it is semidefinite, less the most that the shift adds."""
     if (losses := system.losses) is None:
         return None
-    shift = max(0.0, -np.linalg.eigvalsh(losses.quadratic)[0])
+    shift = np.zeros(len(system.names))
+    shift[system.kinds.units] = max(0.0, -system.loss_curvature[0])
     low, high = system.low.min(axis=0), system.high.max(axis=0)
     return Losses(
-        losses.quadratic + shift * np.eye(len(low)),
+        losses.quadratic + np.diag(shift),
         losses.linear - shift * (low + high),
-        losses.constant + shift * float(low @ high),
+        losses.constant + float(shift @ (low * high)),
     )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from dedmodel.data.columns import OFF
 from dedmodel.data.curves import Curve, clip
 from dedmodel.model.piecewise.segments import NARROWEST, Segment
 from dedmodel.system import System
@@ -34,13 +35,14 @@ class Envelope:
         symmetric: bool = True,
     ) -> None:
         self.system = system
-        self.twins = _twins(system) if symmetric else [[i] for i in range(len(system.units))]
+        self.twins = _twins(system) if symmetric else [[i] for i in range(len(system.names))]
         self.segments: dict[tuple[int, int], list[Segment]] = {}
         for period, twins in self._places():
             unit = twins[0]
             low, high = system.low[period, unit], system.high[period, unit]
             curve = clip(system.curves[unit], low, high)
             curve = curve or clip(system.curves[unit], low - NARROWEST / 2, high + NARROWEST / 2)
+            curve = curve if system.on[period, unit] else OFF
             intervals = domains[unit][period] if domains else [(-np.inf, np.inf)]
             shared = [s for ends in intervals for s in _segments(clip(curve, *ends), most_arches)]
             self.segments |= {(period, twin): shared for twin in twins}
@@ -138,8 +140,8 @@ def _twins(system: System) -> list[list[int]]:
     """The units, grouped so that swapping two of a group changes no cost and no constraint."""
     groups: dict[object, list[int]] = {}
     for i, unit in enumerate(system.units):
-        arrays = system.low[:, i], system.high[:, i], system.rows.matrix[:, i]
+        arrays = system.low[:, i], system.high[:, i], system.rows.matrix[:, i], system.initial[i]
         fields = tuple(value for key, value in unit if key != "name")
         key = i if system.losses else (fields, *(array.tobytes() for array in arrays))
         groups.setdefault(key, []).append(i)
-    return list(groups.values())
+    return [*groups.values(), *([c] for c in range(len(system.units), len(system.names)))]

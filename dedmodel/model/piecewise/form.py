@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
+from dedmodel.data.curves import Piece
 from dedmodel.memory import collector_paused
-from dedmodel.model import constraints
-from dedmodel.model.constraints import outputs_in, weighted_sum
+from dedmodel.model.components import add_rows, new_model, outputs_in, weighted_sum
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.model.piecewise.segments import Line, Segment
 from dedmodel.model.readout import set_outputs
@@ -25,17 +25,15 @@ _MOST_ARCHES = 400
 @collector_paused()
 def build_piecewise(system: System, envelope: Envelope | None = None) -> pyo.ConcreteModel:
     envelope = envelope or _standard_envelope(system)
-    model = pyo.ConcreteModel("dispatch")
-    constraints.add_outputs(model, system)
+    draft = system.draft()
+    model, variables = new_model(draft)
     _add_segments(model, envelope)
     _add_loss_planes(model, envelope)
-    constraints.add_balance(model, system)
-    constraints.add_ramps(model, system)
-    constraints.add_reserve(model, system)
-    constraints.add_groups(model, system)
+    add_rows(model, draft, variables)
     _add_emission_cap(model, envelope)
     _add_twin_order(model, envelope)
-    model.objective = pyo.Objective(expr=_total(model, envelope, "cost", lambda _, s: s.lines()))
+    priced = weighted_sum(system.price.ravel(), model.output.values()) + float(system.fixed.sum())
+    model.objective = pyo.Objective(expr=_total(model, envelope, "cost", lambda _: None) + priced)
     return model
 
 
@@ -44,7 +42,7 @@ def start_from(model: pyo.ConcreteModel, envelope: Envelope, outputs: np.ndarray
     outputs = envelope.in_order(outputs)
     set_outputs(model, outputs)
     for (period, unit), segments in envelope.segments.items():
-        output, name = outputs[period, unit], envelope.system.units[unit].name
+        output, name = outputs[period, unit], envelope.system.names[unit]
         best = min(segments, key=lambda s: s.estimate(output) if s.covers(output) else np.inf)
         for k, segment in enumerate(segments, 1) if len(segments) > 1 else ():
             model.chosen[period + 1, name, k].value = int(segment is best)
@@ -69,7 +67,7 @@ def _add_segments(model: pyo.ConcreteModel, envelope: Envelope) -> None:
     model.fill_if_chosen = pyo.Constraint(pyo.Any)
     model.on_segment = pyo.Constraint(pyo.Any)
     for (period, unit), segments in envelope.segments.items():
-        place = period + 1, envelope.system.units[unit].name
+        place = period + 1, envelope.system.names[unit]
         pairs = _variables(model, place, len(segments))
         if len(segments) > 1:
             model.one_segment[place] = pyo.quicksum(chosen for chosen, _ in pairs) == 1
@@ -101,12 +99,13 @@ def _add_loss_planes(model: pyo.ConcreteModel, envelope: Envelope) -> None:
         model.chords_of_squares[t] = model.squares[t] == pyo.quicksum(chords)
         variables = [model.loss[t], model.squares[t], *outputs_in(model, t)]
         for k, touch in enumerate(touches, 1):
+            generated = np.where(np.arange(len(touch)) < len(system.units), touch, 0.0)
             for shift, rows, side in (
                 (least, model.loss_floor, 1),
                 (greatest, model.loss_ceiling, -1),
             ):
-                slope = losses.gradient(touch) - 2 * shift * touch
-                offset = float(losses.at(touch) - slope @ touch - shift * touch @ touch)
+                slope = losses.gradient(touch) - 2 * shift * generated
+                offset = float(losses.at(touch) - slope @ touch - shift * generated @ generated)
                 weights = side * np.array([1, -shift / scale, *-slope])
                 rows[t, k] = weighted_sum(weights, variables) >= side * offset
 
@@ -115,7 +114,7 @@ def _add_emission_cap(model: pyo.ConcreteModel, envelope: Envelope) -> None:
     system = envelope.system
     if (cap := system.objective.emission_cap) is None:
         return
-    total = _total(model, envelope, "emitted", lambda i, s: s.lines(system.emission_curves[i][0]))
+    total = _total(model, envelope, "emitted", lambda i: system.emission_curves[i][0])
     model.emission = pyo.Var(bounds=(None, cap))
     model.emission_cap = pyo.Constraint(expr=total <= model.emission)
 
@@ -124,7 +123,7 @@ def _add_twin_order(model: pyo.ConcreteModel, envelope: Envelope) -> None:
     """Of interchangeable units the first produces most, which spares the solver their swaps."""
     model.twin_order = pyo.ConstraintList()
     for twins in envelope.twins:
-        for first, second in pairwise(envelope.system.units[i].name for i in twins):
+        for first, second in pairwise(envelope.system.names[i] for i in twins):
             lead = pyo.quicksum(
                 model.output[t, first] - model.output[t, second] for t in model.periods
             )
@@ -135,7 +134,7 @@ def _total(
     model: pyo.ConcreteModel,
     envelope: Envelope,
     name: str,
-    lines_of: Callable[[int, Segment], list[Line]],
+    formula_of: Callable[[int], Piece | None],
 ) -> Any:
     """The sum over all segments of their highest line. One with several gets a variable."""
     highest, above = pyo.Var(pyo.Any, dense=False), pyo.Constraint(pyo.Any)
@@ -143,17 +142,19 @@ def _total(
     model.add_component(f"{name}_above_line", above)
     terms = []
     for (period, unit), segments in envelope.segments.items():
-        place = period + 1, envelope.system.units[unit].name
+        if not envelope.system.on[period, unit]:
+            continue
+        place = period + 1, envelope.system.names[unit]
         pairs = _variables(model, place, len(segments))
         for k, (segment, pair) in enumerate(zip(segments, pairs, strict=True), 1):
-            (start, rise), *others = lines_of(unit, segment)
+            (start, rise), *others = segment.lines(formula_of(unit))
             terms.append(_along((start, rise), pair))
             if not others:
                 continue
             # Measured from the first line and scaled, so that the rows stay of moderate size.
-            scale = max(abs(other_rise - rise) for _, other_rise in others) or 1.0
+            scale = max(abs(s - start) + abs(r - rise) for s, r in others) or 1.0
             extra = highest[*place, k]
-            extra.bounds = 0, 2
+            extra.bounds = 0, 1
             terms.append(scale * extra)
             for n, (other_start, other_rise) in enumerate(others, 1):
                 line = (other_start - start) / scale, (other_rise - rise) / scale
