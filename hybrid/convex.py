@@ -1,6 +1,7 @@
 """Problems whose curves are convex need no search: one solve, and its duals prove it optimal."""
 
-from dedmodel.model.builder import build, even_loading
+from dedmodel.model.builder import build
+from dedmodel.model.cells import even_loading
 from dedmodel.model.readout import outputs_of, prices_of, set_outputs
 from dedmodel.run import Outcome, Run
 from dedmodel.solvers.arrays.reader import read

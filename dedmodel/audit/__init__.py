@@ -90,7 +90,7 @@ def audit(problem: Problem, outputs: np.ndarray, tolerance: float = FEASIBILITY_
         Violation(family, names[k], t + 1, float(sizes[t, k]), lost if lost is None else lost[t, k])
         for check in CHECKS
         for family, names, sizes, lost in check(schedule)
-        for k, t in np.argwhere(~(sizes.T <= tolerance)).tolist()
+        for k, t in np.argwhere(~(tolerance >= sizes.T)).tolist()
     ]
     costs, emissions = cost_terms(schedule), emissions_of(schedule)
     return Audit(

@@ -8,7 +8,15 @@ from typing import Self
 from pydantic import field_validator, model_validator
 
 from dedmodel.data import limits
-from dedmodel.data.record import NonNegative, Number, Positive, Record, Series, Switches, require_ordered
+from dedmodel.data.record import (
+    NonNegative,
+    Number,
+    Positive,
+    Record,
+    Series,
+    Switches,
+    require_ordered,
+)
 from dedmodel.errors import InputError
 
 _COST_KEYS = ("c0", "c1", "c2", "valve_amp", "valve_freq", "valve_origin")

@@ -142,12 +142,12 @@ def _check_loss(problem: "Problem") -> None:
     for key in ("B", "B0"):
         if getattr(loss, key):
             _require_length(getattr(loss, key), len(problem.units), f"loss: {key}", "unit")
-    if len(buses := problem.buses) > 1:
-        if count := islands_of(ends_of(problem.lines, buses), len(buses)).max():
-            raise InputError(
-                f"loss: the lines form {count + 1} islands, and one formula cannot say "
-                "which of them bears the loss"
-            )
+    buses = problem.buses
+    if buses and (last := islands_of(ends_of(problem.lines, buses), len(buses)).max()):
+        raise InputError(
+            f"loss: the lines form {last + 1} islands, and one formula cannot say which of them "
+            "bears the loss"
+        )
     if (peak := max(problem.demand)) > 0:
         low, high = np.array([(unit.p_min, unit.p_max) for unit in problem.units]).T
         outputs = low + (high - low) * np.interp(peak, (low.sum(), high.sum()), (0, 1))

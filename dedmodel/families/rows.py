@@ -50,7 +50,8 @@ class Rows(Family):
         return Rows(self.names + more.names, sparse, *limits, self.groups)
 
     def sums(self, outputs: np.ndarray) -> np.ndarray:
-        return (self.sparse @ outputs.reshape(-1, outputs.shape[-1]).T).T.reshape(*outputs.shape[:-1], len(self.names))
+        flat = outputs.reshape(-1, outputs.shape[-1])
+        return (self.sparse @ flat.T).T.reshape(*outputs.shape[:-1], len(self.names))
 
     def state(self, draft: Draft) -> None:
         for name, span, words in (

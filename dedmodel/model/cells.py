@@ -62,7 +62,11 @@ def _typical_slopes(system: System, outputs: np.ndarray) -> np.ndarray:
     below, at, above = system.values(outputs + KINK * np.array([-1, 0, 1])[:, None, None])
     slopes = (above - below) / (2 * KINK)
     inside = (outputs > system.low + KINK) & (outputs < system.high - KINK)
-    smooth = inside & (system.supply > 0) & (np.abs(above - 2 * at + below) <= 1e-3 * np.abs(above - below))
+    smooth = (
+        inside
+        & (system.supply > 0)
+        & (np.abs(above - 2 * at + below) <= 1e-3 * np.abs(above - below))
+    )
     counted = smooth | ~smooth.any(axis=1, keepdims=True)
     return np.nanmedian(np.where(counted, slopes, np.nan), axis=1, keepdims=True)
 

@@ -44,7 +44,9 @@ def add_rows(model: pyo.ConcreteModel, draft: Draft, variables: Sequence[Any]) -
         if not len(block.low) and block.name not in _ALWAYS_THERE:
             continue
         model.add_component(block.name, component := pyo.Constraint(*_index(model, block)))
-        for key, low, high in zip(block.indices(), _finite(block.low), _finite(block.high), strict=True):
+        for key, low, high in zip(
+            block.indices(), _finite(block.low), _finite(block.high), strict=True
+        ):
             span = slice(starts[row], starts[row + 1])
             body = weighted_sum(weights[span], (variables[k] for k in columns[span]))
             if not body.nargs():  # a row must hold a variable
@@ -73,7 +75,9 @@ def expression_of(terms: Sum, variables: Sequence[Any]) -> Any:
     parts = [weighted_sum(terms.c1, (variables[k] for k in terms.variable.tolist()))]
     if not parts[0].nargs():  # an objective or a row must hold a variable
         parts = [LinearExpression([MonomialTermExpression((0.0, variables[0]))])]
-    for k, _, c2, amp, freq, origin, exp_amp, rate in zip(*(a.tolist() for a in terms[1:]), strict=True):
+    for k, _, c2, amp, freq, origin, exp_amp, rate in zip(
+        *(a.tolist() for a in terms[1:]), strict=True
+    ):
         x = variables[k]
         if c2:
             parts.append(c2 * x**2)

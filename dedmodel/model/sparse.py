@@ -104,7 +104,9 @@ def _less_losses(
 ) -> tuple[csr_array, Products]:
     assert system.losses
     quadratic, output = system.losses.quadratic, draft.output
-    rows, columns, weights = map(np.ravel, np.broadcast_arrays(balance, output, system.losses.linear))
+    rows, columns, weights = map(
+        np.ravel, np.broadcast_arrays(balance, output, system.losses.linear)
+    )
     linear = linear - csr_array((weights, (rows, columns)), shape=linear.shape)
     lower = np.tril(quadratic) + np.tril(quadratic, -1)
     i, j = np.nonzero(lower)

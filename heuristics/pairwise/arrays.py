@@ -81,7 +81,11 @@ def fleet_of(system: System) -> Fleet:
     units = np.zeros(len(system.units), UNIT)
     units["ramp_up"], units["ramp_down"] = system.ramp_up, system.ramp_down
     if reserve := system.reserve:
-        units["p_max"], units["cap"], units["slope"] = reserve.p_max, reserve.cap, reserve.slope
+        units["p_max"], units["cap"], units["slope"] = (
+            reserve.top.max(axis=0),
+            reserve.cap,
+            reserve.slope,
+        )
     anchors = [_anchors(system, unit) for unit in range(len(units))]
     for name, lists in ("piece", system.curves), ("anchor", anchors):
         ends = np.cumsum([0, *map(len, lists)])

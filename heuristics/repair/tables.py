@@ -48,7 +48,11 @@ def limits_of(system: System) -> Limits:
         units["loss"] = losses.linear
     if reserve:
         periods["reserve"] = reserve.required
-        units["p_max"], units["cap"], units["slope"] = reserve.p_max, reserve.cap, reserve.slope
+        units["p_max"], units["cap"], units["slope"] = (
+            reserve.top.max(axis=0),
+            reserve.cap,
+            reserve.slope,
+        )
 
     allowed = [bands(curve) for curve in system.curves]
     zones = [[(below[1], above[0]) for below, above in pairwise(unit)] for unit in allowed]

@@ -53,7 +53,9 @@ def miqp(system: System, run: Run) -> Outcome:
     """The optimum with valve points ignored. They only add cost, so its bound holds with them."""
     if run.solver not in (None, "highs"):
         return _externally(system, run, "miqp")
-    smooth = replace(system, units=tuple(map(_without_valves, system.units)))
+    smooth = replace(system, units=tuple(map(_without_valves, system.units))).minimising(
+        system.objective
+    )
     if smooth.curves == system.curves:
         return exact(system, run)
     outcome = exact(smooth, replace(run, silent=True))

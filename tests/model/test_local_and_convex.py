@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import dedkit
 from dedmodel.audit import audit
 from dedmodel.data.objective import LEAST_COST, LEAST_EMISSION, Objective
-from dedmodel.model.builder import even_loading
+from dedmodel.model.cells import even_loading
 from dedmodel.run import Run, relative_gap
 from dedmodel.system import System
 from hybrid.convex import solve_convex

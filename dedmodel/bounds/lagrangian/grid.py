@@ -96,7 +96,7 @@ def _nodes(
     nodes = np.concatenate(parts)
     nodes = nodes[np.argsort(nodes["cell"], kind="stable")]
     if reserve := system.reserve:
-        nodes["held"] = reserve.of_unit(unit).held(nodes["output"])
+        nodes["held"] = reserve.of_unit(unit, reserve.top[:, unit].argmax()).held(nodes["output"])
     if system.objective.emission_cap is not None:
         whole = system.emission_curves[unit]
         piece = whole[0]._replace(high=whole[-1].high)

@@ -140,7 +140,7 @@ def _twins(system: System) -> list[list[int]]:
     """The units, grouped so that swapping two of a group changes no cost and no constraint."""
     groups: dict[object, list[int]] = {}
     for i, unit in enumerate(system.units):
-        arrays = system.low[:, i], system.high[:, i], system.rows.matrix[:, i], system.initial[i]
+        arrays = system.low[:, i], system.high[:, i], system.rows.matrix[:, i]
         fields = tuple(value for key, value in unit if key != "name")
         key = i if system.losses else (fields, *(array.tobytes() for array in arrays))
         groups.setdefault(key, []).append(i)

@@ -14,7 +14,7 @@ from dedmodel.data.curves import Piece
 from dedmodel.memory import collector_paused
 from dedmodel.model.components import add_rows, new_model, outputs_in, weighted_sum
 from dedmodel.model.piecewise.envelope import Envelope
-from dedmodel.model.piecewise.segments import Line, Segment
+from dedmodel.model.piecewise.segments import Line
 from dedmodel.model.readout import set_outputs
 from dedmodel.system import System
 
