@@ -8,7 +8,7 @@ from dedfiles.documents import dump_document, read_document, without_version
 from dedmodel.data.problem import Problem
 from dedmodel.errors import located
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def case_from_document(document: dict[str, Any]) -> Problem:
@@ -16,16 +16,23 @@ def case_from_document(document: dict[str, Any]) -> Problem:
 
 
 def case_to_document(problem: Problem) -> dict[str, Any]:
-    fields = problem.model_dump(mode="json", exclude_defaults=True)
-    return {"format_version": FORMAT_VERSION, **fields}
+    """In the oldest version of the format that can hold the problem."""
+    fields = problem.model_dump(mode="json", exclude_defaults=True, include=set(problem.stated))
+    return {"format_version": problem.format_version, **fields}
 
 
-def read_case(path: Path) -> Problem:
-    """The case in a case file, or the one that a saved result carries."""
+def read_fields(path: Path) -> dict[str, Any]:
+    """The fields of the case in a case file, or of the one that a saved result carries."""
     with located(path):
         document = read_document(path)
         embedded = document.get("problem")
-        return case_from_document(embedded if isinstance(embedded, dict) else document)
+        return without_version(embedded if isinstance(embedded, dict) else document, FORMAT_VERSION)
+
+
+def read_case(path: Path) -> Problem:
+    fields = read_fields(path)
+    with located(path):
+        return Problem(**fields)
 
 
 def write_case(problem: Problem, path: PathLike) -> None:

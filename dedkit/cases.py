@@ -175,7 +175,7 @@ def _with_demand(place: PathLike, problem: Problem, profile: Profile | None) -> 
     if profile is None:
         return problem
     with located(f"{place}, with the demand given"):
-        return Problem(**tables.with_profile(dict(problem), profile))
+        return Problem(**tables.with_profile(problem.stated, profile))
 
 
 def _profile(demand: Any) -> Profile:

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from dedfiles.atomic import writable
-from dedfiles.case_json import FORMAT_VERSION
 from dedfiles.cells.times import Timeline, is_timestamp, timeline
 from dedfiles.sheets import write_csv, write_workbook
 from dedfiles.tables.case import kind_of, table_files
@@ -69,7 +68,7 @@ def _tables(problem: Problem) -> dict[str, Rows]:
         ],
         "case": [
             ["key", "value"],
-            ["format_version", FORMAT_VERSION],
+            ["format_version", problem.format_version],
             *([key, getattr(problem, key)] for key in ("name", "source", "notes")),
             # Left empty at its default, so that timestamps pasted into the demand can set it.
             ["period_hours", None if problem.period_hours == 1 else problem.period_hours],

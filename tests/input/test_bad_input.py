@@ -55,7 +55,7 @@ def assert_refused(finished, *words):
         (changed({"c1": 0, "fuels": FUELS}), ("Gas", "gap", "40 to 50")),
         (changed({"name": "Coal"}), ("duplicate", "Coal")),
         (changed(groups=[{"units": ["Gaz"]}]), ("did you mean 'Gas'",)),
-        (changed(format_version=2), ("format_version", "upgrade")),
+        (changed(format_version=3), ("format_version", "upgrade")),
         (changed({"valve_amp": 1, "valve_freq": 1e4}), ("Gas", "valve points", "10,000")),
         (changed(demand=[1] * 20_001), ("periods", "20,000")),
         (changed().replace('"c1": 20', '"c1": 20, "c1": 2'), ("duplicate key 'c1'", "Gas")),

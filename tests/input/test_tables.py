@@ -292,7 +292,7 @@ def test_the_other_tables_in_their_usual_shapes(folder):
         ({"zones": "unit,low,high\nG22,60,70"}, r"zones\.csv, row 2.*did you mean 'G2'"),
         ({"zoness": "unit,low,high\nG2,60,70"}, "did you mean 'zones'"),
         ({"loss": "1,2,3\n1,2,3\n1,2,3"}, "each of the 2 units"),
-        ({"case": "key,value\nformat_version,2"}, "upgrade dedkit"),
+        ({"case": "key,value\nformat_version,3"}, "upgrade dedkit"),
         ({"case": "period_hour,2"}, "did you mean 'period_hours'"),
         ({"case": "period_hours,2", "demand": demand_at("0:00", "0:30")}, "0.5 h apart"),
         ({"groups": "name,unit,p_max\nn,G2,5\nn,Mühle,6"}, "row 3, column 3.*differs"),
