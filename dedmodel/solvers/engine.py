@@ -23,7 +23,6 @@ _STATUSES: dict[Any, Status] = {
     _Ending.kSolutionLimit: "limit",
     _Ending.kInterrupt: "limit",
 }
-_DUAL_TOLERANCE = 1e-7  # HiGHS's default
 
 
 class Engine:
@@ -99,10 +98,11 @@ class Engine:
 
     @property
     def blur(self) -> float:
-        """The most of the objective that costs below HiGHS's tolerance can add up to."""
+        """The most of the objective that costs below the tree's tolerance can add up to."""
         if not self._program.costs.any():
             return 0.0
-        return _DUAL_TOLERANCE * float(self._scaling.reach.sum()) / self._cost_factor
+        tolerance = self._highs.getOptionValue("mip_feasibility_tolerance")[1] / 10  # on duals
+        return tolerance * float(self._scaling.reach.sum()) / self._cost_factor
 
     def values(self) -> np.ndarray | None:
         feasible = self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible

@@ -1,7 +1,8 @@
 """HiGHS for LP, MILP and convex QP. Its tolerances and its presolve are never taken for a proof.
 
 Without integer variables, the bound and "infeasible" come from our own arithmetic on its duals.
-With them no such certificate exists, so an answer in doubt is solved again with other settings.
+With them no such certificate exists, so the tree runs without presolve, its bound is lowered by
+what its tolerance could hide, and an answer in doubt is solved again with other settings.
 """
 
 import math
@@ -19,11 +20,13 @@ from dedmodel.solvers.engine import Engine
 from dedmodel.solvers.solution import INFEASIBLE, Solution
 
 _NEGLIGIBLE = 1e-7  # of the objective: a tenth of the default gap
-_CAREFUL = {
-    "presolve": "off",
-    "primal_feasibility_tolerance": 1e-9,
-    "dual_feasibility_tolerance": 1e-10,
-}
+_RETRIES = (
+    {"presolve": "off"},
+    {
+        "primal_feasibility_tolerance": 1e-9,
+        "dual_feasibility_tolerance": 1e-10,
+    },
+)
 # A tolerance that is tight for the rounding in a row cuts off points that meet it.
 _SECOND_OPINION = {"presolve": "off", "mip_feasibility_tolerance": 1e-7, "random_seed": 1}
 
@@ -51,12 +54,12 @@ def run_highs(
     }
     if not program.integer.any():
         return solve_with_proof(Engine(program, options), program, run)
+    options.setdefault("presolve", "off")  # nothing could check its reductions
     first, in_doubt = _branch_and_bound(program, run, options, start, None)
     if not in_doubt:
         return first
     start = start if first.values is None else first.values
-    size = first.objective if first.has_values else None
-    second, _ = _branch_and_bound(program, run, options | _SECOND_OPINION, start, size)
+    second, _ = _branch_and_bound(program, run, options | _SECOND_OPINION, start, first.objective)
     if first.has_values and not second.has_values:
         return replace(first, status="limit", bound=-math.inf)
     return second
@@ -64,18 +67,17 @@ def run_highs(
 
 def solve_with_proof(engine: Engine, program: Program, run: Run) -> Solution:
     """Solve the continuous `program`, which the engine holds, from where the engine stands."""
-    first = _checked(engine, program, run)
-    if run.expired or first.status == "infeasible" or _is_tight(first):
-        return first
-    if not first.has_values:
-        engine.forget()
-    elif program.is_linear:
-        engine.fit_costs(first.objective)
-    engine.set(_CAREFUL)
-    second = _checked(engine, program, run)
-    if first.has_values and not second.has_values:
-        return first
-    return replace(second, bound=max(first.bound, second.bound))
+    best = _checked(engine, program, run)
+    for settings in _RETRIES:
+        if run.expired or best.status == "infeasible" or _is_tight(best):
+            break
+        if not best.has_values:
+            engine.forget()
+        if program.is_linear:
+            engine.fit_costs(best.objective)
+        engine.set(settings)
+        best = _checked(engine, program, run).or_better(best)
+    return best
 
 
 def is_confirmed(engine: Engine, program: Program, x: np.ndarray, run: Run) -> bool:
@@ -102,7 +104,9 @@ def _checked(engine: Engine, program: Program, run: Run) -> Solution:
     if values is None:
         return Solution(status, bound=bound, message=message)
     objective, duals = float(program.rows(x)[-1]), duals if status == "optimal" else None
-    return Solution(status, x, objective, bound, duals, program.constraints, message)
+    return Solution(
+        status, x, objective, min(bound, objective), duals, program.constraints, message
+    )
 
 
 def _branch_and_bound(
@@ -116,7 +120,7 @@ def _branch_and_bound(
     if run.expired:
         return Solution("limit"), False
     engine = Engine(program, options)
-    if size:
+    if size is not None:
         engine.fit_costs(size)
     if start is not None and np.isfinite(start[program.integer]).any():
         engine.start_from(start)
@@ -129,5 +133,6 @@ def _branch_and_bound(
         return Solution(status, bound=bound, message=message), False
     objective = float(program.rows(values)[-1])
     found = Solution(status, values, objective, min(bound, objective), message=message)
-    blurred = status == "optimal" and engine.blur > _NEGLIGIBLE * abs(objective) > 0
+    allowed = max(options["mip_rel_gap"] / 2, _NEGLIGIBLE) * abs(objective)
+    blurred = status == "optimal" and engine.blur > allowed > 0
     return found, blurred or bound > objective + _NEGLIGIBLE * abs(objective)

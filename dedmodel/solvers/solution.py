@@ -14,6 +14,8 @@ from dedmodel.tolerances import TOLERANCE
 
 Status = Literal["optimal", "limit", "infeasible", "failed"]
 
+_TIE = 1e-12  # of the objective
+
 
 @dataclass(frozen=True, eq=False)
 class Solution:
@@ -37,12 +39,13 @@ class Solution:
         return self.has_values and relative_gap(self.objective, self.bound) <= DEFAULT_GAP
 
     def or_better(self, other: "Solution") -> "Solution":
-        """The better values of two answers to one program, with the better bound."""
-        best = other if other.objective < self.objective else self
-        if (bound := max(self.bound, other.bound)) < math.inf:
-            return replace(best, bound=bound)
-        # Values that are feasible within the tolerance outweigh a proof that none are exactly so.
-        return replace(best, bound=min(self.bound, other.bound)) if best.has_values else INFEASIBLE
+        """The better values of two answers to one program, or else ours, with the better bound."""
+        best = other if other.objective < self.objective - _TIE * abs(other.objective) else self
+        bound = min(max(self.bound, other.bound), best.objective)
+        if best.has_values and math.inf in (self.bound, other.bound):
+            # The values meet the rows within the tolerance, though none meet them exactly.
+            bound = min(self.bound, other.bound)
+        return INFEASIBLE if bound == math.inf else replace(best, bound=bound)
 
     @cached_property
     def duals(self) -> dict[Any, float]:
@@ -66,4 +69,6 @@ def judged(
     if not feasible:
         return Solution("limit" if status == "limit" else "failed", bound=bound, message=message)
     objective, prices = float(program.rows(x)[-1]), duals if status == "optimal" else None
-    return Solution(status, x, objective, bound, prices, program.constraints, message)
+    return Solution(
+        status, x, objective, min(bound, objective), prices, program.constraints, message
+    )

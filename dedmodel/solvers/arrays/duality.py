@@ -10,14 +10,18 @@ No solver's tolerance enters: poor multipliers give a weak bound, never a false 
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from dedmodel.solvers.arrays.curvature import least_curvatures
 from dedmodel.solvers.arrays.program import Program
 from dedmodel.solvers.arrays.ranges import implied_bounds
 
-_ROUNDING = 1e-15  # of the terms of a sum: what is taken off for the error in adding them
+# Multipliers as large as a penalty cancel one another, so linear terms are added in extended
+# precision where the processor has it. What is taken off for rounding is a share of their sizes.
+_ROUNDING, _FINE_ROUNDING = (4 * float(np.finfo(kind).eps) for kind in (float, np.longdouble))
 _CANCELLED = 1e-13  # of its terms: a slope this small is zero, along a variable without a bound
 _MOST_RETREATS = 4
 
@@ -37,14 +41,22 @@ def _least_lagrangian(
 ) -> float:
     side = np.where(duals > 0, program.row_low, program.row_high)
     duals, side = np.where(np.isfinite(side), [duals, side], 0.0)
-    sizes, bounds = abs(program.linear), np.array(implied_bounds(program))
+    linear, sizes = program.linear.astype(np.longdouble), abs(program.linear)
+    others = replace(program, linear=csr_array(linear.shape))
+    ends, bent = np.array(implied_bounds(program)) - x, others.rows(x)
+    slacks = (linear @ x + bent - np.append(side, 0.0)).astype(float)
+    errors = _FINE_ROUNDING * (sizes @ np.abs(x)) + _ROUNDING * (np.abs(bent) + np.abs(slacks))
     for _ in range(_MOST_RETREATS):
         weights = np.append(-duals, on_objective)
-        falls = _greatest_falls(program, x, weights, np.abs(weights) @ sizes, bounds)
+        with np.errstate(all="ignore"):  # variables without bounds give infinities
+            bending, terms = others.gradient(x, weights), np.abs(weights) @ sizes
+            slope = (weights @ linear + bending).astype(float)
+            doubt = _FINE_ROUNDING * terms + _ROUNDING * np.abs(bending)
+            doubt = np.where(np.isfinite(ends), doubt, -_CANCELLED * terms)
+            falls = _greatest_falls(slope, doubt, least_curvatures(program, weights), ends)
         if np.isfinite(falls).all():
-            rows, side = program.rows(x), np.append(side, 0.0)
-            rounding = _ROUNDING * np.abs(weights) @ (sizes @ np.abs(x) + np.abs(rows) + abs(side))
-            bound = math.fsum(weights * (rows - side)) + falls.sum() * (1 + _CANCELLED) - rounding
+            bound = math.fsum(weights * slacks) - np.abs(weights) @ errors
+            bound += falls.sum() * (1 + _CANCELLED)
             return float(bound) if math.isfinite(bound) else -math.inf
         # L falls without end along these variables, so do without the rows that tilt it.
         duals = np.where((sizes @ ~np.isfinite(falls))[:-1] > 0, 0.0, duals)
@@ -52,22 +64,12 @@ def _least_lagrangian(
 
 
 def _greatest_falls(
-    program: Program, x: np.ndarray, weights: np.ndarray, terms: np.ndarray, bounds: np.ndarray
+    slope: np.ndarray, doubt: np.ndarray, curvature: np.ndarray, ends: np.ndarray
 ) -> np.ndarray:
-    """The least change of the weighted sum of the rows as each variable leaves `x`.
-
-    `terms` is the size of what was added up to give each slope.
-    """
-    with np.errstate(all="ignore"):  # variables without bounds give infinities
-        slope, curvature = program.gradient(x, weights), least_curvatures(program, weights)
-        ends = bounds - x
-        doubt = np.where(np.isfinite(ends), _ROUNDING, -_CANCELLED) * terms
-        slopes = slope - np.sign(ends) * doubt
-        inside = np.clip(-slope / curvature, *ends)
-        steps = np.where(curvature > 0, inside, ends)
-        slopes = np.where(curvature > 0, slope - np.sign(inside) * _ROUNDING * terms, slopes)
-        changes = steps * (slopes + np.where(curvature != 0, curvature * steps / 2, 0.0))
-    changes[(slopes == 0) & (curvature == 0)] = 0.0
-    # A straight line that is level to within rounding is lowest at `x`, if it has no end.
-    changes[np.isposinf(changes)] = 0.0
+    """The least of ``slope d + curvature d^2 / 2 - doubt |d|`` between the two `ends` of d."""
+    steps = np.where(curvature > 0, np.clip(-slope / curvature, *ends), ends)
+    slopes = slope - np.sign(steps) * doubt
+    changes = steps * (slopes + np.where(curvature != 0, curvature * steps / 2, 0.0))
+    # Towards an end that does not exist, a line that does not fall is lowest where it starts.
+    changes[np.isposinf(changes) | ((slopes == 0) & (curvature == 0))] = 0.0
     return changes.min(axis=0)

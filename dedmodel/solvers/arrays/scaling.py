@@ -69,12 +69,16 @@ class Scaling:
         """What to multiply the objective by, so that a solver tells apart the costs that count.
 
         Until the `objective` is roughly known, those are the cheap ones: penalties are seldom paid.
+        After a solve that found none, and so has an infinite one, no cost is left large.
         """
         costs = np.abs(slopes * self.units)[(slopes != 0) & (self.reach > 0)]
         if not len(costs):
             return 1.0
-        typical = np.quantile(costs, _CHEAP, method="lower")
-        if objective:
+        mean = np.abs(slopes * self.units) @ self.reach / self.reach.sum()
+        typical = min(np.quantile(costs, _CHEAP, method="lower"), mean)
+        if objective == np.inf:
+            typical = costs.max()
+        elif objective:
             typical = abs(objective) / self.reach.sum()
         factor = min(_TYPICAL_COST / typical, _LARGEST_COST / costs.max())
         return float(2.0 ** np.floor(np.log2(factor)))

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 _LEAST_SPACING = 1e-8  # of the range, between knots
+_ROUNDING = 1e-15  # of the values, by which each knot may be off
 _FUNCTIONS: dict[str, Any] = {"square": np.square, "sin": np.sin, "exp": np.exp}
 _SLOPES: dict[str, Any] = {"square": lambda u: 2 * u, "sin": np.cos, "exp": np.exp}
 
@@ -67,7 +68,8 @@ class Polyline:
         slopes = np.column_stack([np.where(convex, tangents[:-1], chords), tangents[1:]]).ravel()
         widths, slopes = widths[widths > 0], slopes[widths > 0]
         starts = np.flatnonzero(np.diff(slopes, prepend=np.nan) != 0)
-        return float(values[0]), np.add.reduceat(widths, starts), slopes[starts]
+        lowered = values[0] - _ROUNDING * np.abs(values).sum()
+        return float(lowered), np.add.reduceat(widths, starts), slopes[starts]
 
     def _quarter_turns(self) -> np.ndarray:
         """The ends, and the zeros and peaks of the sine between them."""

@@ -1,7 +1,8 @@
 """A MILP that relaxes a program, and can be tightened at any point.
 
 Each quadratic form is rotated into a sum of squares. Every nonlinear term is then a function of
-one variable, and gives way to a polyline. A row with two limits becomes two rows.
+one variable, and gives way to a polyline. A row with two limits becomes two rows. Whatever
+rounding could cost is given back to the rows, so that no point of the program is cut off.
 """
 
 from collections import defaultdict
@@ -13,7 +14,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from dedmodel.solvers.arrays.program import Program, UnreadableError
+from dedmodel.solvers.arrays.ranges import implied_bounds
 from dedmodel.solvers.outer.polyline import Polyline
+
+_EIGENVALUE_ERROR = 1e-14  # of the largest one
 
 
 class _Side(NamedTuple):
@@ -29,11 +33,13 @@ class Relaxation:
     def __init__(self, program: Program) -> None:
         self._program = program
         self._rotations: list[tuple[np.ndarray, np.ndarray]] = []  # new variables: weights @ x
-        self._low, self._high = program.low.tolist(), program.high.tolist()
+        self._low, self._high = (ends.tolist() for ends in implied_bounds(program))
+        self._doubts: dict[int, float] = defaultdict(float)  # how far rotation may move a row
         terms = defaultdict(list)
         for row, column, *term in (*self._squares(), *self._curved()):
             if not np.isfinite(self._high[column] - self._low[column]):
-                name = program.variables[column].name if column < len(program.low) else "a variable"
+                named = column < len(program.variables)
+                name = program.variables[column].name if named else "a variable"
                 raise UnreadableError(f"{name} is in a nonlinear term, and so needs two bounds")
             terms[row].append((column, *term))
         self._linear_rows = np.setdiff1d(np.arange(len(program.row_low)), list(terms))
@@ -79,7 +85,7 @@ class Relaxation:
         for column, (columns, weights) in enumerate(self._rotations, len(program.low)):
             draft.add_row([*zip(columns, weights, strict=True), (column, -1.0)], 0.0, 0.0)
         for side in self._sides:
-            entries, constant = self._linear_part(side.row, side.sign), 0.0
+            entries, constant = self._linear_part(side.row, side.sign), -self._doubts[side.row]
             for polyline in side.polylines:
                 start, steps = draft.add_polyline(polyline)
                 entries += steps
@@ -116,17 +122,24 @@ class Relaxation:
                 weight[~alone] / 2,
             )
             factors, axes = np.linalg.eigh(form + form.T)
+            noise = _EIGENVALUE_ERROR * np.abs(factors).max(initial=0)
+            if noise:
+                self._doubts[row] = 2 * noise * np.square(self._ends(mixed)).max(axis=0).sum()
             for factor, axis in zip(factors.tolist(), axes.T, strict=True):
-                if abs(factor) > 1e-14 * np.abs(factors).max():
+                if abs(factor) > noise:
                     yield row, self._add_rotation(mixed, axis), "square", factor, 1.0, 0.0
 
     def _add_rotation(self, columns: np.ndarray, weights: np.ndarray) -> int:
         columns, weights = columns[weights != 0], weights[weights != 0]
-        ends = weights * np.array([self._program.low[columns], self._program.high[columns]])
+        ends = weights * self._ends(columns)
         self._rotations.append((columns, weights))
-        self._low.append(ends.min(axis=0).sum())
-        self._high.append(ends.max(axis=0).sum())
+        margin = _EIGENVALUE_ERROR * np.abs(ends).sum()
+        self._low.append(ends.min(axis=0).sum() - margin)
+        self._high.append(ends.max(axis=0).sum() + margin)
         return len(self._low) - 1
+
+    def _ends(self, columns: np.ndarray) -> np.ndarray:
+        return np.array([[self._low[j] for j in columns], [self._high[j] for j in columns]])
 
 
 class _Draft:
