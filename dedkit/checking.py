@@ -7,6 +7,7 @@ import numpy as np
 
 from dedkit.arguments import require_number
 from dedkit.cases import Case, as_problem
+from dedkit.one_bus import reading_notes
 from dedkit.schedules import as_schedule
 from dedkit.solving import solve
 from dedmodel.audit import FEASIBILITY_TOLERANCE, Audit, audit
@@ -35,8 +36,8 @@ def check(
     problem
         A `Problem`, a bundled name or a path.
     schedule
-        MW as periods by units: an array, a DataFrame, a `Result`, the path of a CSV file,
-        workbook or result file, or the name of a bundled schedule.
+        MW as periods by columns, like `Result.schedule`: an array, a DataFrame, a `Result`, the
+        path of a CSV file, workbook or result file, or the name of a bundled schedule.
     tolerance
         MW by which any constraint may be broken. The default is 1e-6, and for a table in a file
         also whatever the rounding of its digits can explain.
@@ -53,7 +54,7 @@ def check(
         verdict = audit(problem, outputs, limit)
     if not math.isfinite(verdict.emission or 0.0):
         raise InputError("the outputs are so far beyond their limits that the emission overflows")
-    errors = rounding_errors(outputs) if printed else np.zeros_like(outputs)
+    errors = rounding_errors(problem, outputs) if printed else np.zeros_like(outputs)
     fields: dict[str, Any] = {
         "violations": verdict.violations,
         "tolerance": limit,
@@ -71,6 +72,7 @@ def check(
         emission=verdict.emission,
         loss=verdict.loss,
         losses=verdict.losses,
+        notes=reading_notes(problem, outputs),
         **fields,
     )
 

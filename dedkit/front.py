@@ -11,11 +11,11 @@ from dedkit.methods import Algorithm, check_settings, find_method, method_name
 from dedkit.referee import referee
 from dedkit.result import ParetoFront, Result
 from dedkit.solving import supervised
-from dedmodel.bounds.screening import screen
 from dedmodel.data.limits import require_at_most
 from dedmodel.data.objective import LEAST_EMISSION
-from dedmodel.run import Monitor, Outcome, Run, available_cores
+from dedmodel.run import Monitor, Run, available_cores
 from dedmodel.system import System
+from hybrid.conduct import conduct
 from hybrid.pareto import Point, Task, trace
 
 _MOST_POINTS = 1_000
@@ -62,8 +62,7 @@ def pareto(
 
     def solve(task: Task) -> Point[Result] | None:
         run, aimed = _run_for(task, whole), system.minimising(task.objective)
-        reason = screen(aimed)
-        outcome = Outcome.infeasible(reason) if reason else recipe(aimed, run)
+        outcome = conduct(recipe, aimed, run)
         result = referee(problem, task.objective, method_name(method), run, outcome)
         if progress:
             progress(result)

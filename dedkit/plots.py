@@ -8,6 +8,7 @@ from dedreport.plots import (
     plot_dispatch,
     plot_pareto,
     plot_prices,
+    plot_stored_energy,
 )
 
 __all__ = [
@@ -17,4 +18,5 @@ __all__ = [
     "plot_dispatch",
     "plot_pareto",
     "plot_prices",
+    "plot_stored_energy",
 ]

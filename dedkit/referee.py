@@ -5,17 +5,21 @@ from typing import Any
 
 import numpy as np
 
+from dedkit.one_bus import reading_notes
 from dedkit.result import Result
 from dedmodel.audit import FEASIBILITY_TOLERANCE, Audit, audit
 from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
 from dedmodel.run import Outcome, Prices, Run
+from dedmodel.system import System
+from dedmodel.tolerances import excusable
+from dedreport.wording import measure_of
 
 
 def referee(
     problem: Problem, objective: Objective, method: str, run: Run, outcome: Outcome
 ) -> Result:
-    """The only way from a method's outcome to a `Result`: through the audit."""
+    """Audit what a method found, and believe its bound only if its schedule allows it."""
     verdict = None if outcome.outputs is None else audit(problem, outcome.outputs)
     fault = verdict and _fault(verdict, objective)
     if verdict and not fault:
@@ -25,16 +29,18 @@ def referee(
     else:
         reason = fault or outcome.reason or "no feasible schedule was found within the budget"
         fields = {"status": "no_solution", "reason": reason, "lower_bound": _proven(outcome.bound)}
+    notes = *reading_notes(problem, fields.get("outputs")), *outcome.notes, *run.monitor.notes
     return Result(
         problem=problem,
+        objective=objective,
         method=method,
         seed=run.seed,
         seconds=run.monitor.seconds,
-        notes=tuple(dict.fromkeys(outcome.notes)),
+        notes=tuple(dict.fromkeys(notes)),
         evaluations=outcome.evaluations,
         interrupted=run.monitor.interrupted.is_set(),
-        objective=objective,
         trace=tuple(run.monitor.history),
+        evaluation_trace=tuple(run.monitor.evaluations),
         **fields,
     )
 
@@ -42,23 +48,46 @@ def referee(
 def _accepted(
     problem: Problem, objective: Objective, run: Run, outcome: Outcome, verdict: Audit
 ) -> dict[str, Any]:
-    value = objective.value(verdict.cost, verdict.emission)
-    # Using the feasibility tolerance, a schedule can undercut a true bound by a hair. A bound
-    # that it beats by more is a solver's numerical failure, and proves nothing.
-    sound = outcome.bound <= value + 1e-6 * max(abs(value), 1.0)
-    bound = min(outcome.bound, value) if sound else -math.inf
+    outputs = np.array(outcome.outputs, dtype=float)
+    value, bound = objective.value(verdict.cost, verdict.emission), outcome.bound
+    # The system is built only in the rare case that plain rounding does not explain the bound.
+    if bound > value + excusable(value) and _is_refuted(problem, objective, bound, outputs, value):
+        run.fault(
+            f"the lower bound {bound:,.10g} lies above a feasible schedule at {value:,.10g}, "
+            "so no bound is reported"
+        )
+        bound = -math.inf
+        run.monitor.history[:] = [step._replace(bound=math.nan) for step in run.monitor.history]
+    bound = min(bound, value)
     run.record(value, bound)
-    outputs = np.array(outcome.outputs)
-    prices, hours = outcome.prices, problem.period_hours
+    is_own_hull = outcome.prices is not None and not outcome.prices.local
     return {
         "status": "optimal" if run.closes(value, bound) else "feasible",
         "cost": verdict.cost,
         "emission": verdict.emission,
         "lower_bound": _proven(bound),
         "outputs": outputs,
-        "multipliers": prices
-        and Prices(prices.energy / hours, prices.reserve / hours, prices.local),
+        "audit": verdict,
+        "multipliers": _per_hour(outcome.prices, problem),
+        "hull_multipliers": None if is_own_hull else _per_hour(outcome.hull_prices, problem),
+        "violation_before_repair": getattr(outcome, "violation_before_repair", None),
     }
+
+
+def _is_refuted(
+    problem: Problem, objective: Objective, bound: float, outputs: np.ndarray, value: float
+) -> bool:
+    """The audit's `value` decides, even where a fault makes the system price it otherwise."""
+    system = System.of(problem, objective)
+    return system.contradicts(bound - value + system.value(outputs), outputs)
+
+
+def _per_hour(prices: Prices | None, problem: Problem) -> Prices | None:
+    if prices is None:
+        return None
+    arrays = {key: getattr(prices, key) for key in ("energy", "reserve", "buses", "lines")}
+    hourly = {key: each / problem.period_hours for key, each in arrays.items() if each is not None}
+    return Prices(local=prices.local, **hourly)
 
 
 def _proven(bound: float) -> float | None:
@@ -66,12 +95,14 @@ def _proven(bound: float) -> float | None:
 
 
 def _fault(verdict: Audit, objective: Objective) -> str | None:
+    """Why an audited schedule cannot be reported."""
     if verdict.violations:
         worst = verdict.violations[0]
         owner = f" of {worst.unit}" if worst.unit else ""
+        after = f", after the loss of {worst.contingency}" if worst.contingency else ""
         return (
             f"the best schedule found is infeasible: it breaks the {worst.family} constraint"
-            f"{owner} by {worst.size:.6g} MW in period {worst.period}"
+            f"{owner} by {worst.size:.6g} {measure_of(worst)} in period {worst.period}{after}"
         )
     cap, emission = objective.emission_cap, verdict.emission or 0.0
     if cap is not None and emission > cap + FEASIBILITY_TOLERANCE:

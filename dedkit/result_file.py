@@ -25,6 +25,8 @@ _AGREEMENT = 1e-9  # the relative rounding by which two machines' audits may dif
 
 # Unlike an input, a computed figure has no limit on its size.
 Figure = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Row = tuple[Figure | None, ...]
+Rows = tuple[Row, ...]
 
 
 def load_result(path: PathLike) -> Result:
@@ -48,6 +50,7 @@ def result_from_document(document: dict[str, Any]) -> Result:
         problem = case_from_document(stored.problem)
     _check_fit(stored, problem)
     audited = _audit_again(stored, problem)
+    prices, hull = _prices(stored, "", stored.prices_are_local), _prices(stored, "hull_", False)
     return replace(
         audited,
         status=stored.status,
@@ -56,7 +59,10 @@ def result_from_document(document: dict[str, Any]) -> Result:
         notes=stored.notes,
         evaluations=stored.evaluations,
         interrupted=stored.interrupted,
-        multipliers=_prices(stored) if audited.feasible else None,
+        violation_before_repair=stored.violation_before_repair,
+        multipliers=prices if audited.feasible else None,
+        hull_multipliers=hull if audited.feasible and (not prices or prices.local) else None,
+        evaluation_trace=stored.evaluation_history,
         trace=tuple(Progress(*step) for step in np.array(stored.history, float).tolist()),
     )
 
@@ -83,12 +89,27 @@ class _Stored(Record):
     units: tuple[str, ...]
     schedule: tuple[tuple[Number, ...], ...] | None
     losses: tuple[Figure, ...] | None
-    prices: tuple[Figure | None, ...] | None
-    reserve_prices: tuple[Figure | None, ...] | None
+    prices: Row | None
+    reserve_prices: Row | None
     prices_are_local: StrictBool
     objective: _StoredObjective
     history: tuple[tuple[Figure, Figure | None, Figure | None], ...]
     problem: dict[str, Any]
+    # Version 2. What follows from the schedule, such as the flows, is computed afresh.
+    columns: tuple[str, ...] | None = None
+    buses: tuple[str, ...] | None = None
+    lines: tuple[str, ...] | None = None
+    flows: Rows | None = None
+    energy: Rows | None = None
+    curtailed: Rows | None = None
+    bus_prices: Rows | None = None
+    line_prices: Rows | None = None
+    hull_prices: Row | None = None
+    hull_reserve_prices: Row | None = None
+    hull_bus_prices: Rows | None = None
+    hull_line_prices: Rows | None = None
+    violation_before_repair: Figure | None = None
+    evaluation_history: tuple[tuple[NonNegativeInt, Figure], ...] = ()
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -101,30 +122,51 @@ class _Stored(Record):
 
 
 def _check_fit(stored: _Stored, problem: Problem) -> None:
-    if stored.units != problem.unit_names:
-        raise InputError("units does not list the problem's units in their order")
-    for key in ("schedule", "losses", "prices", "reserve_prices"):
+    names = {
+        "units": problem.unit_names,
+        "columns": problem.columns,
+        "buses": tuple(bus.name for bus in problem.buses),
+        "lines": tuple(line.name for line in problem.lines),
+    }
+    for key, own in names.items():
+        if getattr(stored, key) not in (own, None):
+            raise InputError(f"{key} does not list the problem's {key} in their order")
+    tables = {"schedule": "columns", "bus_prices": "buses", "line_prices": "lines"}
+    tables |= {"hull_bus_prices": "buses", "hull_line_prices": "lines"}
+    for key in (
+        *tables,
+        "losses",
+        "prices",
+        "reserve_prices",
+        "hull_prices",
+        "hull_reserve_prices",
+    ):
         if (rows := getattr(stored, key)) is not None and len(rows) != problem.periods:
             raise InputError(
                 f"{key} has {len(rows)} entries, but needs one per period ({problem.periods})"
             )
-    for period, row in enumerate(stored.schedule or (), 1):
-        if len(row) != len(stored.units):
-            raise InputError(
-                f"schedule: period {period} has {len(row)} outputs for {len(stored.units)} units"
-            )
+    for key, across in tables.items():
+        for period, row in enumerate(getattr(stored, key) or (), 1):
+            if len(row) != len(names[across]):
+                found = f"{len(row)} {'outputs' if key == 'schedule' else 'prices'}"
+                raise InputError(
+                    f"{key}: period {period} has {found} for {len(names[across])} {across}"
+                )
 
 
 def _audit_again(stored: _Stored, problem: Problem) -> Result:
     outputs = None if stored.schedule is None else np.array(stored.schedule)
-    outcome = Outcome(outputs, -math.inf if stored.lower_bound is None else stored.lower_bound)
     objective = Objective(**dict(stored.objective))
     with np.errstate(all="ignore"):  # absurd outputs overflow on their way to being refused
-        result = referee(problem, objective, stored.method, Run(seed=stored.seed), outcome)
+        result = referee(problem, objective, stored.method, Run(seed=stored.seed), Outcome(outputs))
     if outputs is not None and not result.feasible:
         raise InputError(f"the schedule fails the audit: {result.reason}")
-    if stored.lower_bound is not None and result.lower_bound is None:
-        raise InputError("lower_bound is above what the schedule itself achieves")
+    bound, value = stored.lower_bound, result.objective_value
+    if bound is not None and value is not None and bound > value:
+        if not _agree(bound, value):
+            raise InputError("lower_bound is above what the schedule itself achieves")
+        bound = value
+    result = replace(result, lower_bound=bound)
     for key in ("cost", "emission", "gap"):
         stated, true = getattr(stored, key), getattr(result, key)
         if not _agree(stated, true):
@@ -138,8 +180,10 @@ def _agree(stated: float | None, true: float | None) -> bool:
     return math.isclose(stated, true, rel_tol=_AGREEMENT, abs_tol=_AGREEMENT)
 
 
-def _prices(stored: _Stored) -> Prices | None:
-    if stored.prices is None or stored.reserve_prices is None:
+def _prices(stored: _Stored, prefix: str, local: bool) -> Prices | None:
+    keys = "prices", "reserve_prices", "bus_prices", "line_prices"
+    rows = (getattr(stored, prefix + key) for key in keys)
+    energy, reserve, buses, lines = (None if r is None else np.array(r, float) for r in rows)
+    if energy is None or reserve is None:
         return None
-    energy, reserve = np.array([stored.prices, stored.reserve_prices], float)
-    return Prices(energy, reserve, stored.prices_are_local)
+    return Prices(energy, reserve, local, buses=buses, lines=lines)

@@ -13,10 +13,10 @@ from dedkit.methods import Algorithm, check_settings, find_method, method_name
 from dedkit.referee import referee
 from dedkit.result import Result
 from dedkit.schedules import as_outputs
-from dedmodel.bounds.screening import screen
 from dedmodel.data.objective import Objective
-from dedmodel.run import DEFAULT_GAP, Monitor, Outcome, Progress, Run, available_cores
+from dedmodel.run import DEFAULT_GAP, Monitor, Progress, Run, available_cores
 from dedmodel.system import System
+from hybrid.conduct import conduct
 from hybrid.rolling import rolling
 
 
@@ -92,8 +92,7 @@ def solve(
         monitor=Monitor(progress),
     )
     with supervised(run.monitor):
-        reason = screen(system)
-        outcome = Outcome.infeasible(reason) if reason else recipe(system, run)
+        outcome = conduct(recipe, system, run)
     return referee(problem, goal, method_name(method), run, outcome)
 
 

@@ -26,3 +26,4 @@ from .pages.reports import write_result_report as write_result_report
 from .plots.comparison import plot_methods_converging as plot_methods_converging
 from .progress import counter as counter
 from .progress import progress_bar as progress_bar
+from .verdict import notes_of as notes_of

@@ -1,29 +1,28 @@
-"""A result in words, the same on the terminal, in reports and in notebooks."""
+"""Numbers and phrases, the same on the terminal, in reports and in notebooks."""
 
 import math
-from decimal import Decimal
 from typing import NamedTuple
 
-from dedmodel.audit import FEASIBILITY_TOLERANCE
-from dedmodel.data.objective import LEAST_COST, Objective
+import numpy as np
+
+from dedmodel.audit import Violation
+from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
-from dedreport.data.result import ResultData
-from instances.catalogue import load_case, published_costs
+from dedreport.data.result import ResultData, period_labels
 
 LOCAL_PRICES = "Prices are local: the problem is not convex, so they hold only near this schedule."
-_PUBLISHED_CAVEAT = (
-    "Published costs are the best in the sources that we could open "
-    "(to 2022 for dynamic cases); later records may exist."
+HULL_PRICES = (
+    "The costs are not convex, so read the hull price: the cost of one more MWh with valve ripples "
+    "and zones bridged. The local price holds only for a very small step from this schedule."
 )
+NEGLIGIBLE = 1e-4  # MW; what an interior-point solver may leave on a column that should be 0
+_MOST_SPANS = 6
 
 
 class Fact(NamedTuple):
     label: str
     value: str
     remark: str = ""
-
-
-AUDIT_PASSED = Fact("Audit", "passed", f"to {FEASIBILITY_TOLERANCE:f} MW")
 
 
 def number(value: float | None, digits: int = 6) -> str:
@@ -46,16 +45,42 @@ def percent(fraction: float | None) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    plural = "es" if noun.endswith("s") else "s"
+    return f"{count:,} {noun}{plural * (count != 1)}"
+
+
+def spans(problem: Problem, periods: np.ndarray) -> str:
+    """Periods, counted from 0 and in order, as "3-7, 12"."""
+    labels, dash = period_labels(problem), " to " if problem.period_labels else "-"
+    runs = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
+    words = [
+        str(labels[run[0]]) if len(run) == 1 else f"{labels[run[0]]}{dash}{labels[run[-1]]}"
+        for run in runs[:_MOST_SPANS]
+    ]
+    more = sum(map(len, runs[_MOST_SPANS:]))
+    return ", ".join(words) + f" and {more:,} more" * bool(more)
 
 
 def size_of(problem: Problem) -> str:
+    others = {
+        "store": problem.storage,
+        "bus": problem.buses,
+        "line": problem.lines,
+        "tie": problem.ties,
+    }
+    sizes = {"unit": len(problem.units), **{noun: len(each) for noun, each in others.items()}}
     length = "" if problem.period_hours == 1 else f" of {problem.period_hours:.4g} h"
-    return f"{counted(len(problem.units), 'unit')}, {counted(problem.periods, 'period')}{length}"
+    parts = (counted(count, noun) for noun, count in sizes.items() if count)
+    return f"{', '.join(parts)}, {counted(problem.periods, 'period')}{length}"
 
 
 def measures(result: ResultData) -> str:
-    return "Power in MW" + (", prices per MWh" if result.multipliers else "")
+    signs = "; a store's output is negative while it charges" * bool(result.problem.storage)
+    return "Power in MW" + ", prices per MWh" * bool(result.leading_prices) + signs
+
+
+def price_caveats(result: ResultData) -> list[str]:
+    return [HULL_PRICES] if result.hull_multipliers else [LOCAL_PRICES] * result.prices_are_local
 
 
 def objective_name(objective: Objective) -> str:
@@ -67,61 +92,5 @@ def objective_name(objective: Objective) -> str:
     return f"{on_cost}cost + {objective.emission_weight:g} x emission"
 
 
-def verdict(result: ResultData) -> str:
-    """One sentence that starts with the status."""
-    if not result.feasible:
-        opening = "Infeasible" if result.status == "infeasible" else "No solution"
-        return f"{opening}: {(result.reason or 'no schedule meets every constraint').rstrip('.')}."
-    opening = result.status.capitalize()
-    if result.gap is None:
-        return f"{opening}: every constraint holds, but the distance to the optimum is unknown."
-    return f"{opening}: every constraint holds, and the proven gap is {percent(result.gap)}."
-
-
-def headline_facts(result: ResultData) -> list[Fact]:
-    """The totals, the bound and the gap, as far as they are known."""
-    objective, facts = result.objective, []
-    name = objective_name(objective)
-    if result.cost is not None:
-        facts.append(Fact("Cost", number(result.cost), "minimised" * (name == "cost")))
-    if result.emission is not None:
-        cap = objective.emission_cap
-        remarks = ["minimised" * (name == "emission"), f"cap {number(cap)}" * (cap is not None)]
-        facts.append(Fact("Emission", number(result.emission), ", ".join(filter(None, remarks))))
-    if result.feasible and name not in ("cost", "emission"):
-        facts.append(Fact("Objective", number(result.objective_value), name))
-    if result.lower_bound is not None:
-        facts.append(Fact("Lower bound", number(result.lower_bound), f"proven, on {name}"))
-    if result.gap is not None:
-        facts.append(Fact("Gap", percent(result.gap)))
-    return facts
-
-
-def run_facts(result: ResultData) -> list[Fact]:
-    """How the result was reached."""
-    settings = [f"method {result.method}", f"seed {result.seed}"]
-    if result.evaluations is not None:
-        settings.append(counted(result.evaluations, "evaluation"))
-    time = Fact("Time", f"{result.seconds:,.2f} s", ", ".join(settings))
-    return [AUDIT_PASSED, time] if result.feasible else [time]
-
-
-def published_facts(result: ResultData) -> tuple[list[Fact], list[str]]:
-    """The published cost and its footnotes, if the result is for that very problem."""
-    problem = result.problem
-    published = published_costs().get(problem.name)
-    if published is None or result.cost is None or result.objective != LEAST_COST:
-        return [], []
-    if problem.model_dump() != load_case(problem.name).model_dump():
-        return [], []
-    printed = Decimal(repr(published.cost)).normalize()
-    last_digit = min(1.0, 10.0 ** int(printed.as_tuple().exponent))
-    saving = published.cost - result.cost
-    if abs(saving) < last_digit:
-        remark = "the same, to the printed digits"
-    elif result.lower_bound is not None and published.cost + last_digit < result.lower_bound:
-        remark = f"{number(result.lower_bound - published.cost, 2)} below the proven bound"
-    else:
-        remark = f"this schedule costs {number(abs(saving), 2)} {'less' if saving > 0 else 'more'}"
-    footnotes = [f"Source of the published cost: {published.source}.", _PUBLISHED_CAVEAT]
-    return [Fact("Published", f"{printed:,f}", remark)], footnotes
+def measure_of(violation: Violation) -> str:
+    return "MWh" if violation.family == "energy" else "MW"

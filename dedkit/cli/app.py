@@ -3,14 +3,14 @@
 import atexit
 import gc
 import sys
-import warnings
 from typing import Annotated
 
 import typer
 
 from dedkit import __version__
 from dedkit.cli.commands import check, compare, convert, export, listing, pareto, solve
-from dedkit.cli.options import with_groups
+from dedkit.cli.groups import with_groups
+from dedkit.cli.remarks import plain_warnings
 from dedmodel.errors import InputError
 from dedreport.terminal import notify
 
@@ -47,8 +47,7 @@ def main(arguments: list[str] | None = None) -> None:
     # Scanning what the solvers' imports leave behind would take a fifth of a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
+    with plain_warnings():
         try:
             app(arguments, prog_name="dedkit")
         except InputError as error:

@@ -3,10 +3,8 @@
 A command takes a whole group of options through one parameter of that group's type.
 """
 
-import inspect
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass, is_dataclass
-from functools import wraps
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -14,6 +12,7 @@ import typer
 
 import dedkit
 from dedfiles.atomic import writable
+from dedkit.cli.remarks import note
 from dedmodel.errors import InputError
 
 CaseArgument = Annotated[
@@ -21,6 +20,13 @@ CaseArgument = Annotated[
     typer.Argument(
         metavar="CASE",
         help="A bundled name (see 'dedkit list'), or a .json, .xlsx, .csv or .m file, or a folder.",
+    ),
+]
+Method = Annotated[
+    str,
+    typer.Option(
+        help="auto, exact, miqp, ipopt or lambda; or de, dso, pso, ipso, wca, ba, mba or your own "
+        "FILE.py:FUNCTION, each also with -sqp after it."
     ),
 ]
 Seed = Annotated[int, typer.Option(help="Seed of the random numbers.")]
@@ -88,7 +94,7 @@ class CaseOptions:
 
     def load_unchanged(self, case: str) -> "dedkit.Problem":
         """The case without `--set`. What its reader has to say goes to standard error at once."""
-        return dedkit.load(
+        problem = dedkit.load(
             case,
             demand=self.demand,
             abc=self.abc,
@@ -96,6 +102,8 @@ class CaseOptions:
             network=self.network,
             contingencies=self.contingencies,
         )
+        note(*problem.reading.notes)
+        return problem
 
 
 @dataclass(frozen=True)
@@ -111,27 +119,27 @@ class Goal:
     ] = None
 
 
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """The command as Typer needs it, with a parameter for each field of each of its groups."""
-    groups: dict[str, Any] = {}
-    flat: list[inspect.Parameter] = []
-    for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
-        if is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-            flat += inspect.signature(groups[name]).parameters.values()
-        else:
-            flat.append(parameter)
+@dataclass(frozen=True)
+class Solving:
+    """How to solve."""
 
-    @wraps(command)
-    def gathering(**values: Any) -> None:
-        for name, group in groups.items():
-            values[name] = group(*map(values.pop, inspect.signature(group).parameters))
-        command(**values)
+    method: Method = "auto"
+    seed: Seed = 1
+    time_limit: TimeLimit = None
+    gap: Annotated[
+        float, typer.Option(help="The proven gap, as a fraction, that counts as optimal.")
+    ] = 1e-6
+    window: Annotated[int | None, typer.Option(help="Dispatch this many periods at a time.")] = None
+    lookahead: Annotated[int, typer.Option(help="Further periods that each window sees.")] = 0
+    solver: Annotated[
+        str | None, typer.Option(help="For exact and miqp: scip or another Pyomo solver.")
+    ] = None
+    threads: Threads = None
+    options: MethodOptions = None
 
-    signature = inspect.Signature([each.replace(kind=each.KEYWORD_ONLY) for each in flat])
-    gathering.__signature__ = signature  # type: ignore[attr-defined]
-    gathering.__annotations__ = {each.name: each.annotation for each in flat}
-    return gathering
+    def keywords(self) -> dict[str, Any]:
+        """The same settings, for `dedkit.solve`."""
+        return vars(self) | {"options": parse_options(self.options)}
 
 
 def require_writable(

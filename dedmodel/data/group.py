@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from dedmodel.data.record import Number, Record, require_distinct, require_ordered
+from dedmodel.data.record import Converted, Number, Record, require_distinct, require_ordered
 from dedmodel.errors import InputError
 
 
@@ -12,7 +12,7 @@ class Group(Record):
     """Limits on the summed output of some units, in every period."""
 
     name: str = ""
-    units: tuple[str, ...]
+    units: Converted[tuple[str, ...]]
     p_min: Number | None = None
     p_max: Number | None = None
 

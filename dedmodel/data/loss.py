@@ -3,7 +3,7 @@
 import numpy as np
 from pydantic import field_validator
 
-from dedmodel.data.record import Number, Positive, Record, Series
+from dedmodel.data.record import Converted, Number, Positive, Record, Series
 from dedmodel.errors import InputError, warn
 
 Matrix = tuple[tuple[Number, ...], ...]
@@ -12,7 +12,7 @@ Matrix = tuple[tuple[Number, ...], ...]
 class Loss(Record):
     """The loss ``P'BP + B0'P + B00``: in MW, or per unit on `base_mva` if that is given."""
 
-    B: Matrix = ()
+    B: Converted[Matrix] = ()
     B0: Series = ()
     B00: Number = 0.0
     base_mva: Positive | None = None

@@ -11,7 +11,7 @@ from dedmodel.data import limits, validation
 from dedmodel.data.grid import Bus, Line, Tie
 from dedmodel.data.group import Group
 from dedmodel.data.loss import Loss
-from dedmodel.data.record import NonNegative, NonNegativeSeries, Positive, Record, Series
+from dedmodel.data.record import Converted, NonNegative, NonNegativeSeries, Positive, Record, Series
 from dedmodel.data.renewable import Renewable
 from dedmodel.data.storage import Storage
 from dedmodel.data.topology import bridges_of, ends_of
@@ -58,20 +58,20 @@ class Problem(Record):
     source: str = ""
     notes: str = ""
     period_hours: Positive = 1.0
-    period_labels: tuple[str, ...] = ()
+    period_labels: Converted[tuple[str, ...]] = ()
     demand: Series = ()
     reserve: NonNegativeSeries = ()
-    units: tuple[Unit, ...]
-    loss: Loss | None = None
-    groups: tuple[Group, ...] = ()
-    renewables: tuple[Renewable, ...] = ()
-    storage: tuple[Storage, ...] = ()
+    units: Converted[tuple[Unit, ...]]
+    loss: Converted[Loss | None] = None
+    groups: Converted[tuple[Group, ...]] = ()
+    renewables: Converted[tuple[Renewable, ...]] = ()
+    storage: Converted[tuple[Storage, ...]] = ()
     shed_cost: NonNegative | None = None
     base_mva: Positive = 100.0
-    buses: tuple[Bus, ...] = ()
-    lines: tuple[Line, ...] = ()
-    ties: tuple[Tie, ...] = ()
-    contingencies: tuple[str, ...] | str = ()
+    buses: Converted[tuple[Bus, ...]] = ()
+    lines: Converted[tuple[Line, ...]] = ()
+    ties: Converted[tuple[Tie, ...]] = ()
+    contingencies: Converted[tuple[str, ...] | str] = ()
 
     _demand_is_stated: bool = PrivateAttr(True)
     _reading: Reading = PrivateAttr(Reading())

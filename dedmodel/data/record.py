@@ -4,7 +4,7 @@ import reprlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import ErrorDetails
@@ -46,12 +46,19 @@ def _as_series(value: Any) -> Any:
     return [value] if isinstance(value, Real) else value
 
 
+Kept = TypeVar("Kept")
+if TYPE_CHECKING:
+    # A field that is read as `Kept`, but is also given as a list, an array, a number or a dict.
+    Converted: TypeAlias = Kept | Any
+else:
+    Converted = Annotated[Kept, None]
+
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-MAGNITUDE, le=MAGNITUDE)]
 NonNegative = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=0, le=MAGNITUDE)]
 Positive = Annotated[float, Field(strict=True, allow_inf_nan=False, gt=0, le=MAGNITUDE)]
-Series = Annotated[tuple[Number, ...], BeforeValidator(_as_series)]
-NonNegativeSeries = Annotated[tuple[NonNegative, ...], BeforeValidator(_as_series)]
-Switches = Annotated[tuple[bool, ...], BeforeValidator(_as_series)]
+Series = Annotated[Converted[tuple[Number, ...]], BeforeValidator(_as_series)]
+NonNegativeSeries = Annotated[Converted[tuple[NonNegative, ...]], BeforeValidator(_as_series)]
+Switches = Annotated[Converted[tuple[bool, ...]], BeforeValidator(_as_series)]
 
 
 class Record(BaseModel):

@@ -9,6 +9,7 @@ from pydantic import field_validator, model_validator
 
 from dedmodel.data import limits
 from dedmodel.data.record import (
+    Converted,
     NonNegative,
     Number,
     Positive,
@@ -70,15 +71,15 @@ class Unit(Record):
     valve_amp: Number = 0.0
     valve_freq: Number = 0.0
     valve_origin: Number | None = None
-    fuels: tuple[Fuel, ...] = ()
-    cost_curve: tuple[tuple[Number, Number], ...] = ()
+    fuels: Converted[tuple[Fuel, ...]] = ()
+    cost_curve: Converted[tuple[tuple[Number, Number], ...]] = ()
     ramp_up: NonNegative | None = None
     ramp_down: NonNegative | None = None
     p_initial: Number | None = None
-    zones: tuple[tuple[Number, Number], ...] = ()
+    zones: Converted[tuple[tuple[Number, Number], ...]] = ()
     reserve_max: NonNegative | None = None
     spinning_level: Positive | None = None
-    emission: Emission | None = None
+    emission: Converted[Emission | None] = None
     bus: str | None = None
     on: Switches = ()
     available: Series = ()

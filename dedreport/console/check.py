@@ -2,8 +2,10 @@
 
 import math
 
+from dedmodel.audit import Violation
 from dedreport.data.check import Check
 from dedreport.terminal import print_table, say
+from dedreport.wording import measure_of
 
 _WORST_SHOWN = 10
 
@@ -19,20 +21,31 @@ def print_check(verdict: Check) -> None:
     lines["tolerance"] = verdict.tolerance_note
     if verdict.excused:
         worst = verdict.excused[0]
-        lines["rounding"] = f"explains up to {worst.size:.2g} MW ({worst.family})"
+        lines["rounding"] = f"explains up to {worst.size:.2g} {measure_of(worst)} ({worst.family})"
     if verdict.claimed_cost is not None:
         lines["claim"] = _on_claim(verdict, verdict.claimed_cost)
         lines["bound"] = _on_bound(verdict)
     for label, text in lines.items():
         say(f"{label:<11}{text}")
-    worst_of_family = {v.family: v for v in reversed(verdict.violations)}.values()
-    shown = dict.fromkeys((*verdict.violations[:_WORST_SHOWN], *reversed(worst_of_family)))
+    worst_of_family = {(v.family, not v.contingency): v for v in reversed(verdict.violations)}
+    shown = dict.fromkeys((*verdict.violations[:_WORST_SHOWN], *reversed(worst_of_family.values())))
     if count:
         say()
-        rows = [(v.family, v.unit or "", str(v.period), f"{v.size:,.6g}") for v in shown]
-        print_table(("violation", "unit", "period", "MW"), rows, left=(0, 1))
+        _print_violations(list(shown))
     if count > len(shown):
         say(f"... and {count - len(shown):,} more; --json lists them all")
+
+
+def _print_violations(violations: list[Violation]) -> None:
+    columns = {
+        "violation": [v.family for v in violations],
+        "of": [v.unit or "" for v in violations],
+        "period": [str(v.period) for v in violations],
+        "by": [f"{v.size:,.6g} {measure_of(v):<3}" for v in violations],
+    }
+    if any(v.contingency for v in violations):
+        columns["after the loss of"] = [v.contingency or "" for v in violations]
+    print_table(list(columns), zip(*columns.values(), strict=True), left=(0, 1, 4))
 
 
 def _on_claim(verdict: Check, claim: float) -> str:

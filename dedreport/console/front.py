@@ -1,7 +1,7 @@
 """A Pareto front on the terminal."""
 
 from dedreport.data.front import FrontData
-from dedreport.tables import front_table
+from dedreport.tables.front import front_table
 from dedreport.terminal import print_table, say
 
 

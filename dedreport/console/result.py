@@ -1,17 +1,19 @@
 """A result on the terminal. The verdict comes last, where the eye is when the command ends."""
 
-import shutil
-import sys
-import textwrap
-from collections.abc import Iterator
-
-from rich.cells import cell_len
-
-from dedreport import wording
+from dedreport import verdict, wording
+from dedreport.console.fitting import print_fitted, say_wrapped
 from dedreport.data.result import ResultData
-from dedreport.tables import Table, schedule_tables
-from dedreport.terminal import plain, print_table, say
+from dedreport.tables.grid import (
+    AT_THEIR_LIMITS,
+    NONE_AT_LIMIT,
+    binding_table,
+    bus_price_caption,
+    bus_price_table,
+)
+from dedreport.tables.schedule import schedule_tables
+from dedreport.terminal import say
 
+_MOST_LINKS, _MOST_BUSES = 15, 10
 _MOST_PERIODS = 48
 _MOST_UNITS_ACROSS = 20
 _MOST_UNITS_DOWN = 150  # a single period has a row for each unit
@@ -20,53 +22,36 @@ _MOST_UNITS_DOWN = 150  # a single period has a row for each unit
 def print_result(result: ResultData) -> None:
     problem = result.problem
     heading = f"{problem.name or 'Case'}: {wording.size_of(problem)}"
-    say(f"{heading}. {wording.measures(result)}." if result.feasible else heading)
+    say_wrapped(f"{heading}. {wording.measures(result)}." if result.feasible else heading)
     most_rows = _MOST_UNITS_DOWN if problem.periods == 1 else _MOST_PERIODS
     for table in schedule_tables(result, most_rows, _MOST_UNITS_ACROSS):
-        for part in _fitted(table):
-            say()
-            print_table(part.header, part.rows, table.left)
-        if table.omitted:
-            _say_wrapped(f"Not shown: {table.omitted}. --out or --json gives the whole schedule.")
-    if result.prices_are_local:
-        _say_wrapped(wording.LOCAL_PRICES)
+        print_fitted(table, "--out or --json gives the whole schedule.")
+    for caveat in wording.price_caveats(result):
+        say_wrapped(caveat)
+    if result.feasible and problem.buses:
+        _print_grid(result)
     say()
-    _say_wrapped(wording.verdict(result))
-    published, footnotes = wording.published_facts(result)
-    facts = wording.headline_facts(result) + published + wording.run_facts(result)
+    say_wrapped(verdict.verdict(result))
+    published, footnotes = verdict.published_facts(result)
+    facts = verdict.headline_facts(result) + published + verdict.run_facts(result)
     width = max(len(fact.value) for fact in facts)
     for label, value, remark in facts:
         say(f"  {label:<11}  {value:>{width}}  {remark}".rstrip())
     if footnotes:
         say()
     for footnote in footnotes:
-        _say_wrapped(footnote)
+        say_wrapped(footnote)
 
 
-def _width() -> int:
-    return shutil.get_terminal_size().columns if sys.stdout.isatty() else sys.maxsize
-
-
-def _say_wrapped(text: str) -> None:
-    for line in textwrap.wrap(plain(text), _width()):
-        say(line)
-
-
-def _fitted(table: Table) -> Iterator[Table]:
-    """The table in parts that are no wider than the terminal, each with the labels."""
-    labels, *columns = zip(table.header, *table.rows, strict=True)
-    parts, used, room = [[labels]], 0, _width() - _breadth(labels)
-    for column in columns:
-        needed = _breadth(column) + 2
-        if used and used + needed > room:
-            parts.append([labels])
-            used = 0
-        parts[-1].append(column)
-        used += needed
-    for part in parts:
-        header, *rows = map(list, zip(*part, strict=True))
-        yield Table(header, rows)
-
-
-def _breadth(column: tuple[str, ...]) -> int:
-    return max(cell_len(plain(cell)) for cell in column)
+def _print_grid(result: ResultData) -> None:
+    binding = binding_table(result, _MOST_LINKS)
+    say()
+    if not binding.rows:
+        say(NONE_AT_LIMIT)
+        return
+    say_wrapped(AT_THEIR_LIMITS)
+    print_fitted(binding, "--report lists more.")
+    if (prices := bus_price_table(result, _MOST_BUSES)).rows:
+        say()
+        say_wrapped(f"{bus_price_caption(result)}.")
+        print_fitted(prices, "--out or --json gives them all.")

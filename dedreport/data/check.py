@@ -31,6 +31,8 @@ class Check:
         A proven bound on the cost of every feasible schedule, and whether the claim lies below
         it. The bound is infinite if the case has no feasible schedule, and None without a claim
         or if none was proven.
+    notes
+        How the case was read, and what the schedule would do to a grid that was left out.
     """
 
     cost: float
@@ -45,6 +47,7 @@ class Check:
     claim_matches: bool | None = None
     lower_bound: float | None = None
     claim_below_bound: bool | None = None
+    notes: tuple[str, ...] = ()
 
     @property
     def feasible(self) -> bool:

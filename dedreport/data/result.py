@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from dedmodel.audit import Audit, audit
+from dedmodel.audit import Audit
 from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
 from dedmodel.run import Prices, Progress, relative_gap
+from dedreport.data.breakdown import Breakdown
+from dedreport.data.congestion import loading_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,8 +39,11 @@ class ResultData:
     notes: tuple[str, ...] = ()
     evaluations: int | None = None
     interrupted: bool = False
+    violation_before_repair: float | None = None
     objective: Objective
-    multipliers: Prices | None = None
+    audit: Audit | None = None
+    multipliers: Prices | None = None  # per MWh, as arrays
+    hull_multipliers: Prices | None = None  # only where they are not `multipliers` itself
     trace: tuple[Progress, ...] = ()
     evaluation_trace: tuple[tuple[int, float], ...] = ()
 
@@ -69,33 +75,106 @@ class ResultData:
             return None
         return relative_gap(self.objective_value, self.lower_bound)
 
-    @cached_property
-    def audit(self) -> Audit | None:
-        """The audit's figures for the schedule, as arrays."""
-        return None if self.outputs is None else audit(self.problem, self.outputs)
+    @property
+    def prices_are_local(self) -> bool:
+        """Whether `prices` hold only near this schedule, because the problem is not convex."""
+        return self.multipliers is not None and self.multipliers.local
+
+    @property
+    def leading_prices(self) -> Prices | None:
+        """The multipliers to show first: the hull's if there are any."""
+        return self.hull_multipliers or self.multipliers
+
+    @property
+    def hull(self) -> Prices | None:
+        """The convex-hull prices as arrays. A convex problem is its own hull."""
+        return self.hull_multipliers or (None if self.prices_are_local else self.multipliers)
+
+    @property
+    def shed(self) -> np.ndarray | None:
+        """MW of load left unserved in each period."""
+        return None if self.outputs is None else self.outputs[:, self.problem.kinds.shed].sum(1)
 
     @cached_property
     def schedule(self) -> pd.DataFrame | None:
-        """MW, periods by units."""
-        return None if self.outputs is None else self._table(self.outputs, self.problem.unit_names)
+        """MW, periods by columns: units, curtailable renewables, stores, ties and shed load."""
+        return self._table(self.outputs, self.problem.columns)
 
     @cached_property
     def losses(self) -> pd.Series | None:
         """MW lost in each period."""
-        return None if self.audit is None else self._table(self.audit.losses, ("loss",))["loss"]
+        table = self._table(self.audit and self.audit.losses, ["loss"])
+        return None if table is None else table["loss"]
+
+    @cached_property
+    def energy(self) -> pd.DataFrame | None:
+        """MWh in each store, at the end of each period."""
+        return self._by_name(self.audit and self.audit.energy, self.problem.storage)
+
+    @cached_property
+    def curtailed(self) -> pd.DataFrame | None:
+        """MW left unused, periods by curtailable renewables."""
+        return self._by_name(self.audit and self.audit.curtailed, self.problem.curtailable)
+
+    @cached_property
+    def flows(self) -> pd.DataFrame | None:
+        """MW on each line, counted from its `from_bus`. The flows on ties are in `schedule`."""
+        return self._by_line(self.audit and self.audit.flows)
+
+    @cached_property
+    def loading(self) -> pd.DataFrame | None:
+        """Each flow as a fraction of the line's limit in its direction; NaN without a limit."""
+        return self._by_line(self.audit and loading_of(self.problem.lines, self.audit.flows))
 
     @cached_property
     def prices(self) -> pd.DataFrame | None:
         """Marginal prices per period: "energy" per MWh, and "reserve" per MW and hour."""
-        if self.multipliers is None:
-            return None
-        columns = np.column_stack([self.multipliers.energy, self.multipliers.reserve])
-        return self._table(columns, ("energy", "reserve"))
+        return self._system_prices(self.multipliers)
 
-    @property
-    def prices_are_local(self) -> bool:
-        """Whether the prices hold only near this schedule, because the problem is not convex."""
-        return self.multipliers is not None and self.multipliers.local
+    @cached_property
+    def hull_prices(self) -> pd.DataFrame | None:
+        """As `prices`, but with the costs' ripples and gaps bridged. Equal to them if convex."""
+        return self._system_prices(self.hull)
+
+    @cached_property
+    def bus_prices(self) -> pd.DataFrame | None:
+        """The price of one more MWh at each bus: the energy price plus its congestion price."""
+        return self._by_name(self.multipliers and self.multipliers.buses, self.problem.buses)
+
+    @cached_property
+    def hull_bus_prices(self) -> pd.DataFrame | None:
+        """The bus prices that go with `hull_prices`."""
+        return self._by_name(self.hull and self.hull.buses, self.problem.buses)
+
+    @cached_property
+    def congestion_prices(self) -> pd.DataFrame | None:
+        """The part of each of `bus_prices` that is due to lines and ties at their limits."""
+        if self.bus_prices is None or self.multipliers is None:
+            return None
+        return self.bus_prices - self.multipliers.energy[:, None]
+
+    @cached_property
+    def line_prices(self) -> pd.DataFrame | None:
+        """Shadow prices: what one more MW of each line's limit would save, per hour."""
+        return self._by_line(self.multipliers and self.multipliers.lines)
+
+    @cached_property
+    def by_unit(self) -> pd.DataFrame | None:
+        """MWh, cost, emission and use of each of the schedule's columns, over the horizon."""
+        import pandas as pd
+
+        if self.outputs is None or self.audit is None:
+            return None
+        figures = Breakdown(self.problem, self.outputs, self.audit).by_column()
+        return pd.DataFrame(figures, pd.Index(self.problem.columns, name="unit"))
+
+    @cached_property
+    def by_period(self) -> pd.DataFrame | None:
+        """MWh, cost, emission and use of the whole system in each period."""
+        if self.outputs is None or self.audit is None:
+            return None
+        figures = Breakdown(self.problem, self.outputs, self.audit).by_period()
+        return self._table(np.column_stack(list(figures.values())), list(figures))
 
     @cached_property
     def history(self) -> pd.DataFrame:
@@ -109,8 +188,25 @@ class ResultData:
         known = "".join(f", {k}={value:.10g}" for k, value in figures.items() if value is not None)
         return f"<Result {self.status}{known}" + (f": {self.reason}>" if self.reason else ">")
 
-    def _table(self, values: np.ndarray, columns: tuple[str, ...]) -> pd.DataFrame:
+    def _system_prices(self, prices: Prices | None) -> pd.DataFrame | None:
+        columns = prices and np.column_stack([prices.energy, prices.reserve])
+        return self._table(columns, ["energy", "reserve"])
+
+    def _by_name(self, values: np.ndarray | None, records: Sequence[Any]) -> pd.DataFrame | None:
+        return self._table(values, [record.name for record in records]) if records else None
+
+    def _by_line(self, values: np.ndarray | None) -> pd.DataFrame | None:
+        names = [line.name for line in self.problem.lines]
+        return self._table(values, names) if self.problem.buses else None
+
+    def _table(self, values: np.ndarray | None, columns: Sequence[str]) -> pd.DataFrame | None:
         import pandas as pd
 
-        labels = self.problem.period_labels or range(1, self.problem.periods + 1)
-        return pd.DataFrame(values, pd.Index(labels, name="period"), list(columns), copy=True)
+        if values is None:
+            return None
+        index = pd.Index(period_labels(self.problem), name="period")
+        return pd.DataFrame(values, index, list(columns), copy=True)
+
+
+def period_labels(problem: Problem) -> Sequence[str | int]:
+    return problem.period_labels or range(1, problem.periods + 1)

@@ -22,6 +22,7 @@ def front_to_document(front: FrontData) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "units": front.problem.unit_names,
+        "columns": front.problem.columns,
         "points": points,
         "seconds": front.seconds,
         "reason": front.reason,

@@ -10,15 +10,22 @@ from dedfiles.documents import dump_document
 from dedfiles.sheets import write_csv, write_workbook
 from dedmodel.errors import InputError
 from dedreport.data.front import FrontData
-from dedreport.data.result import ResultData
+from dedreport.data.result import ResultData, period_labels
 from dedreport.files.front_json import front_to_document
-from dedreport.files.result_json import result_to_document
-from dedreport.tables import Column, balance_columns, period_labels
+from dedreport.files.result_json import result_to_document, with_nulls
+from dedreport.tables import Column
+from dedreport.tables.schedule import balance_columns
+from dedreport.verdict import verdict
 from dedreport.wording import objective_name
 
 Rows = list[list[Any]]
 
 SUFFIXES = (".json", ".csv", ".xlsx", ".html")  # the last is for `dedreport.pages`
+_MOST_SHEET_COLUMNS = 16_384
+_TABLES = (
+    "by_unit", "by_period", "energy", "curtailed", "flows", "loading", "bus_prices",
+    "congestion_prices", "line_prices",
+)  # fmt: skip
 
 
 def save_result(result: ResultData, path: PathLike) -> None:
@@ -29,7 +36,7 @@ def save_result(result: ResultData, path: PathLike) -> None:
         case ".csv":
             _save_csv(result, path)
         case ".xlsx":
-            _save_workbook(result, path)
+            write_workbook(path, _sheets(result))
 
 
 def save_front(front: FrontData, path: PathLike) -> None:
@@ -41,7 +48,7 @@ def save_front(front: FrontData, path: PathLike) -> None:
         case ".csv":
             write_csv(path, table)
         case ".xlsx":
-            schedules = {f"point {k}": schedule_rows(p) for k, p in enumerate(front, 1)}
+            schedules = {f"point {k}": _fitted(schedule_rows(p)) for k, p in enumerate(front, 1)}
             write_workbook(path, {"front": table, **schedules})
 
 
@@ -51,41 +58,57 @@ def _save_csv(result: ResultData, path: Path) -> None:
     write_csv(path, schedule_rows(result))
 
 
-def _save_workbook(result: ResultData, path: Path) -> None:
-    sheets = {} if result.outputs is None else {"schedule": schedule_rows(result)}
+def _sheets(result: ResultData) -> dict[str, Rows]:
+    sheets = {} if result.outputs is None else {"schedule": _fitted(schedule_rows(result))}
     sheets["summary"] = _summary(result)
     sheets["balance"] = _by_period(result, balance_columns(result))
-    if prices := result.multipliers:
-        columns = [("energy", prices.energy), ("reserve", prices.reserve)]
-        sheets["prices"] = _by_period(result, columns)
+    prices = [
+        (kind + key, getattr(own, key))
+        for kind, own in (("", result.multipliers), ("hull ", result.hull_multipliers))
+        for key in ("energy", "reserve")
+        if own
+    ]
+    if prices:
+        sheets["prices"] = _by_period(result, prices)
+    hull = ["hull_bus_prices"] * bool(result.hull_multipliers)
+    for name in (*_TABLES, *hull):
+        if (table := getattr(result, name)) is not None and not table.empty:
+            cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+            rows = ([label, *row] for label, row in zip(table.index, cells, strict=True))
+            sheets[name.replace("_", " ")] = _fitted([[table.index.name, *table.columns], *rows])
     if result.trace:
-        sheets["history"] = [["seconds", "best", "bound"], *_cells(np.array(result.trace))]
-    write_workbook(path, sheets)
+        sheets["history"] = [["seconds", "best", "bound"], *with_nulls(np.array(result.trace))]
+    return sheets
 
 
 def schedule_rows(result: ResultData) -> Rows:
     outputs = np.asarray(result.outputs)
-    return _by_period(result, list(zip(result.problem.unit_names, outputs.T, strict=True)))
+    return _by_period(result, list(zip(result.problem.columns, outputs.T, strict=True)))
 
 
 def _by_period(result: ResultData, columns: list[Column]) -> Rows:
     names, values = zip(*columns, strict=True)
-    rows = zip(period_labels(result.problem), _cells(np.column_stack(values)), strict=True)
+    rows = zip(period_labels(result.problem), with_nulls(np.column_stack(values)), strict=True)
     return [["period", *names], *([label, *row] for label, row in rows)]
 
 
-def _cells(values: np.ndarray) -> Rows:
-    return np.where(np.isfinite(values), values, np.array(None)).tolist()
+def _fitted(rows: Rows) -> Rows:
+    """The table, turned on its side if it is wider than a sheet."""
+    if len(rows[0]) <= _MOST_SHEET_COLUMNS:
+        return rows
+    (_, *periods), *turned = map(list, zip(*rows, strict=True))
+    return [["name", *periods], *turned]
 
 
 def _summary(result: ResultData) -> Rows:
     attributes = (
         "status", "reason", "cost", "emission", "lower_bound", "gap", "prices_are_local",
-        "method", "seed", "seconds", "evaluations", "interrupted",
+        "method", "seed", "seconds", "evaluations", "interrupted", "violation_before_repair",
     )  # fmt: skip
     rows: Rows = [
         ["key", "value"],
         ["case", result.problem.name],
+        ["verdict", verdict(result)],
         ["objective", objective_name(result.objective)],
         ["emission_cap", result.objective.emission_cap],
         *([name, getattr(result, name)] for name in attributes),

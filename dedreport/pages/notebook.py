@@ -4,14 +4,15 @@ from dedreport.data.front import FrontData
 from dedreport.data.result import ResultData
 from dedreport.pages.layout import notebook_html
 from dedreport.pages.summaries import front_summary, result_summary
-from dedreport.tables import front_table, schedule_tables
-from dedreport.wording import LOCAL_PRICES
+from dedreport.tables.front import front_table
+from dedreport.tables.schedule import schedule_tables
+from dedreport.wording import price_caveats
 
 
 def result_html(result: ResultData) -> str:
     summary = result_summary(result)
     tables = schedule_tables(result, most_rows=24, most_units=15)
-    notes = [LOCAL_PRICES] * result.prices_are_local + list(summary.notes)
+    notes = price_caveats(result) + list(summary.notes)
     return notebook_html(summary._replace(tables=tables, notes=notes))
 
 

@@ -12,10 +12,20 @@ from dedreport.pages import summaries
 from dedreport.pages.layout import Section, write_page
 from dedreport.pages.pictures import cost_curves, picture
 from dedreport.plots.dispatch import draw_capacity
-from dedreport.tables import front_table, schedule_tables
+from dedreport.tables.breakdown import breakdown_table
+from dedreport.tables.front import front_table
+from dedreport.tables.grid import (
+    AT_THEIR_LIMITS,
+    NONE_AT_LIMIT,
+    binding_table,
+    bus_price_caption,
+    bus_price_table,
+)
+from dedreport.tables.schedule import schedule_tables
+from dedreport.wording import objective_name
 
 _MOST_CELLS = 50_000  # of a schedule; a browser lays out a larger table too slowly
-_MOST_UNITS = 500
+_MOST_UNITS = _MOST_ROWS = 500
 
 
 def write_result_report(result: ResultData, path: PathLike) -> None:
@@ -27,17 +37,27 @@ def write_front_report(front: FrontData, path: PathLike) -> None:
 
 
 def _result_sections(result: ResultData) -> Iterator[Section]:
+    problem = result.problem
     if result.feasible:
         yield _dispatch("Dispatch", result)
     else:
-        image = picture("Demand against capacity", draw_capacity, result.problem)
-        words = "Demand against the sum of the units' limits. Other constraints narrow the range."
+        image = picture("Demand against capacity", draw_capacity, problem)
+        words = "Demand against the sum of the sources' limits. Other constraints narrow the range."
         yield Section("Demand", [words], [image])
-    if result.multipliers and result.problem.periods > 1:
-        words = "What one more MW would add to the objective, per hour."
-        local = wording.LOCAL_PRICES * result.prices_are_local
+    if result.feasible and problem.buses:
+        yield from _grid_sections(result)
+    if result.leading_prices and problem.periods > 1:
+        words = f"What one more MWh of demand would add to the {objective_name(result.objective)}."
         image = picture("Marginal prices", plots.plot_prices, result, 3)
-        yield Section("Prices", [f"{words} {local}"], [image])
+        yield Section("Prices", [words, *wording.price_caveats(result)], [image])
+    if result.by_unit is not None and result.by_period is not None:
+        words = "Totals over the horizon. The capacity factor is the mean output over the rating."
+        words += " A store's MWh are what it gives less what it takes." * bool(problem.storage)
+        yield Section("By unit", [words], tables=[breakdown_table(result.by_unit, _MOST_ROWS)])
+        if problem.periods > 1:
+            words = "MWh, capacity factor and hours at a limit are summed over the units alone."
+            table = breakdown_table(result.by_period, _MOST_ROWS)
+            yield Section("By period", [words], tables=[table])
     if len(result.trace) > 1:
         words = "The best objective found so far, against any bound that was proven by then."
         image = picture("Convergence", plots.plot_convergence, result, 3)
@@ -50,6 +70,18 @@ def _result_sections(result: ResultData) -> Iterator[Section]:
     yield _case(result.problem)
 
 
+def _grid_sections(result: ResultData) -> Iterator[Section]:
+    binding = binding_table(result, _MOST_ROWS)
+    words = AT_THEIR_LIMITS if binding.rows else NONE_AT_LIMIT
+    yield Section("Congestion", [words], tables=[binding] * bool(binding.rows))
+    if (prices := bus_price_table(result, _MOST_ROWS)).rows:
+        words = (
+            f"{bus_price_caption(result)}. Each is the energy price, which all buses share, plus "
+            "a part that is due to congestion."
+        )
+        yield Section("Bus prices", [words], tables=[prices])
+
+
 def _front_sections(front: FrontData) -> Iterator[Section]:
     if best := front.compromise:
         words = "Among these schedules, less emission always costs more."
@@ -57,24 +89,29 @@ def _front_sections(front: FrontData) -> Iterator[Section]:
         yield Section("Pareto front", [words], [image], [front_table(front)])
         yield _dispatch("Dispatch of the best compromise", best)
         # Its prices are those of whichever blend or cap found it, and would mislead.
-        yield _schedule("Schedule of the best compromise", replace(best, multipliers=None))
+        unpriced = replace(best, multipliers=None, hull_multipliers=None)
+        yield _schedule("Schedule of the best compromise", unpriced)
     yield _case(front.problem)
 
 
 def _dispatch(title: str, result: ResultData) -> Section:
-    return Section(title, pictures=[picture("Each unit's output", plots.plot_dispatch, result)])
+    pictures = [picture("Each unit's output", plots.plot_dispatch, result)]
+    if result.problem.storage:
+        pictures.append(picture("The energy in each store", plots.plot_stored_energy, result, 2.6))
+    return Section(title, pictures=pictures)
 
 
 def _schedule(title: str, result: ResultData) -> Section:
-    units = min(len(result.problem.units), _MOST_UNITS)
+    units = min(result.problem.kinds.shed.start, _MOST_UNITS)
     rows = _MOST_CELLS // (4 if result.problem.periods == 1 else units + 4)
-    words = f"{wording.measures(result)}. " + wording.LOCAL_PRICES * result.prices_are_local
-    return Section(title, [words], tables=schedule_tables(result, rows, units))
+    words = [f"{wording.measures(result)}.", *wording.price_caveats(result)]
+    return Section(title, words, tables=schedule_tables(result, rows, units))
 
 
 def _case(problem: Problem) -> Section:
     features = ", ".join(problem.features)
     size = wording.size_of(problem) + (f", with {features}." if features else ".")
     source = problem.source and f"Source: {problem.source}"
-    limits = "Every unit stays on, and the network is not modelled."
+    grid = "Lines follow the DC power flow." if problem.lines else "No lines are modelled."
+    limits = f"The case says which units are on; none is started or stopped to save cost. {grid}"
     return Section("Case", [f"{size} {limits}", source, problem.notes])

@@ -1,6 +1,6 @@
 """The verdict and the headline figures of a result and of a Pareto front."""
 
-from dedreport import wording
+from dedreport import verdict, wording
 from dedreport.data.front import FrontData
 from dedreport.data.result import ResultData
 from dedreport.pages.layout import Summary
@@ -10,14 +10,15 @@ INTERRUPTED = "The work was interrupted; this is what had been found by then."
 
 
 def result_summary(result: ResultData) -> Summary:
-    published, footnotes = wording.published_facts(result)
+    published, footnotes = verdict.published_facts(result)
+    sound = result.feasible and not verdict.has_reservations(result)
     return Summary(
         title=result.problem.name or "Dispatch",
         subtitle=wording.size_of(result.problem),
-        verdict=wording.verdict(result),
-        tone="good" if result.feasible else "bad" if result.status == "infeasible" else "doubtful",
-        facts=wording.headline_facts(result) + published + wording.run_facts(result),
-        notes=[INTERRUPTED] * result.interrupted + [*result.notes, *footnotes],
+        verdict=verdict.verdict(result),
+        tone="good" if sound else "bad" if result.status == "infeasible" else "doubtful",
+        facts=verdict.headline_facts(result) + published + verdict.run_facts(result),
+        notes=[INTERRUPTED] * result.interrupted + [*verdict.notes_of(result), *footnotes],
     )
 
 
@@ -27,7 +28,7 @@ def front_summary(front: FrontData) -> Summary:
     facts = [Fact("Time", f"{front.seconds:,.2f} s")]
     if (best := front.compromise) is None:
         return Summary(title, size, f"No schedule: {front.reason}.", "bad", facts, notes)
-    verdict = (
+    words = (
         f"{counted(len(front), 'feasible, non-dominated schedule')}. The best compromise "
         f"costs {number(best.cost)} and emits {number(best.emission)}."
     )
@@ -35,6 +36,6 @@ def front_summary(front: FrontData) -> Summary:
     facts[:0] = [
         Fact("Cheapest", number(cheapest.cost), f"emits {number(cheapest.emission)}"),
         Fact("Cleanest", number(cleanest.emission), f"costs {number(cleanest.cost)}"),
-        wording.AUDIT_PASSED,
+        verdict.AUDIT_PASSED,
     ]
-    return Summary(title, size, verdict, "good", facts, list(dict.fromkeys(notes)))
+    return Summary(title, size, words, "good", facts, list(dict.fromkeys(notes)))

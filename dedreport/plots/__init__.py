@@ -6,6 +6,7 @@ from dedreport.plots.curves import plot_cost_curve
 from dedreport.plots.dispatch import plot_dispatch
 from dedreport.plots.pareto import plot_pareto
 from dedreport.plots.series import plot_convergence, plot_prices
+from dedreport.plots.storage import plot_stored_energy
 
 __all__ = [
     "plot_comparison",
@@ -14,4 +15,5 @@ __all__ = [
     "plot_dispatch",
     "plot_pareto",
     "plot_prices",
+    "plot_stored_energy",
 ]

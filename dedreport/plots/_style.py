@@ -17,6 +17,13 @@ UNIT_COLOURS = (
     "#9c755f", "#a0cbe8", "#2f4b7c", "#ffbe7d", "#499894", "#a63d40", "#b6992d", "#d4a6c8",
     "#8cd17d", "#d37295", "#d7b5a6", "#79706e",
 )  # fmt: skip
+KIND_LOOKS: dict[str, dict[str, Any]] = {
+    "Renewables": {"facecolor": "#cfe8cf"},
+    "Discharging": {"facecolor": "#5b3f9e"},
+    "Charging": {"facecolor": "#b9a9e0"},
+    "Shed load": {"facecolor": "#fbe0de", "edgecolor": RED, "hatch": "xxx", "linewidth": 0},
+    "Curtailed": {"facecolor": "white", "edgecolor": GREEN, "hatch": "////", "linewidth": 0},
+}
 _LONGEST_NAME = 24
 
 

@@ -51,7 +51,7 @@ def _draw_unit(ax: Axes, result: ResultData, index: int) -> None:
         spans[0].set_label("Prohibited zone")
         named.append(spans[0])
     if result.outputs is not None:
-        outputs, costs = _points(unit, result.outputs[:, index]).T
+        outputs, costs = _points(unit, _running(result, index)).T
         dots = ax.scatter(
             outputs, costs, s=30, color=style.ORANGE, edgecolor="white", linewidth=0.5
         )
@@ -79,7 +79,7 @@ def _draw_fleet(ax: Axes, result: ResultData) -> None:
     ax.add_collection(lines)
     ax.autoscale_view()
     if result.outputs is not None:
-        points = list(map(_points, units, result.outputs.T))
+        points = [_points(unit, _running(result, k)) for k, unit in enumerate(units)]
         shades = np.repeat(colours, list(map(len, points)), axis=0)
         outputs, costs = np.vstack(points).T
         dots = ax.scatter(outputs, costs, s=20 if few else 9, c=shades, linewidth=0)
@@ -97,6 +97,12 @@ def _trace(unit: Unit, samples: int) -> np.ndarray:
         outputs = np.unique(grid[(low <= grid) & (grid <= high)])
         parts += [np.column_stack([outputs, cost_rate(unit, outputs)]), np.full((1, 2), np.nan)]
     return np.vstack(parts[:-1])
+
+
+def _running(result: ResultData, index: int) -> np.ndarray:
+    """A unit's outputs in the periods in which it is on."""
+    on = result.problem.series(result.problem.units[index].on, absent=1.0) > 0
+    return np.asarray(result.outputs)[on, index]
 
 
 def _points(unit: Unit, outputs: np.ndarray) -> np.ndarray:

@@ -7,18 +7,19 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from dedmodel.audit import audit
+from dedmodel.audit import Audit
+from dedmodel.data.columns import columns_of
+from dedmodel.data.objective import LEAST_COST
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError
 from dedreport.data.result import ResultData
 from dedreport.plots import _style as style
+from dedreport.plots._bars import draw_bars
 from dedreport.plots._merit import full_load_costs, merit_colours
 from dedreport.plots._periods import period_axis
-from dedreport.wording import number
+from dedreport.wording import NEGLIGIBLE
 
 _MOST_BANDS = 100
-_MOST_SEPARATE_BARS = 150
-_MOST_NAMED_BARS = 50
 _MOST_VECTOR_STEPS = 5_000  # beyond this an SVG or a PDF holds the bands as an image
 
 Band = tuple[np.ndarray, dict[str, Any]]  # MW per step, and how to draw it
@@ -27,36 +28,55 @@ Band = tuple[np.ndarray, dict[str, Any]]  # MW per step, and how to draw it
 def plot_dispatch(result: ResultData, ax: Axes | None = None) -> Axes:
     """Stack the outputs against demand; for a single period, draw each within its limits.
 
-    More than 20 units are stacked in merit order and coloured by cost. More than 400 periods
-    are averaged in blocks, of whole days where that fits, and the axis says so.
+    Charging is drawn below zero. Shed load and curtailed power are hatched, on top. More than 20
+    units are stacked in merit order and coloured by cost. More than 400 periods are averaged in
+    blocks, of whole days where that fits, and the axis says so.
     """
-    if result.outputs is None:
+    if result.outputs is None or result.audit is None:
         raise InputError(f"there is no schedule to plot: {result.reason}")
     ax = style.prepared(ax)
-    draw = _draw_bars if result.problem.periods == 1 else _draw_stack
-    draw(ax, result.problem, result.outputs)
+    if result.problem.periods == 1:
+        draw_bars(ax, result.problem, result.outputs)
+    else:
+        _draw_stack(ax, result.problem, result.outputs, result.audit)
     return ax
 
 
-def _draw_stack(ax: Axes, problem: Problem, outputs: np.ndarray) -> None:
+def _draw_stack(ax: Axes, problem: Problem, outputs: np.ndarray, audit: Audit) -> None:
     steps = period_axis(ax, problem)
     edges = steps.edges
-    bands = _unit_bands(ax, problem, steps.mean(outputs.T))
-    if problem.renewables:
-        look = {"facecolor": "#cfe8cf", "label": "Renewables"}
-        bands.append((steps.mean(problem.renewable_output), look))
+    bands = _unit_bands(ax, problem, steps.mean(outputs[:, problem.kinds.units].T))
+    bands += [(steps.mean(power), look) for power, look in _other_bands(problem, outputs, audit)]
     named = _pile_up(ax, edges, bands)
     demand = steps.mean(np.array(problem.demand))
     line: dict[str, Any] = {"baseline": None, "color": style.INK, "zorder": 3}
     named.append(ax.stairs(demand, edges, linewidth=steps.line_width, label="Demand", **line))
     if problem.loss:
-        gross = demand + steps.mean(audit(problem, outputs).losses)
+        gross = demand + steps.mean(audit.losses)
         named.append(ax.stairs(gross, edges, linestyle=":", label="Demand + loss", **line))
     ax.set_ylabel("MW" if steps.length == 1 else f"MW, mean of {steps.length} periods")
+    named.sort(key=lambda artist: artist.get_label() != "Charging")  # as they are stacked
     if len(problem.units) <= len(style.UNIT_COLOURS):
-        style.add_legend(ax, named[::-1], beside=True, ncols=math.ceil(len(named) / 16))
+        style.add_legend(ax, named[::-1], beside=True, ncols=math.ceil(len(named) / 18))
     else:
-        style.add_legend(ax, named, loc="lower right", bbox_to_anchor=(1, 0.98), ncols=3)
+        style.add_legend(ax, named, loc="lower right", bbox_to_anchor=(1, 0.98), ncols=7)
+
+
+def _other_bands(problem: Problem, outputs: np.ndarray, audit: Audit) -> list[Band]:
+    """All that is not a unit, summed by kind. Ties only move power about, and have no band."""
+    _, taken, stored, _, shed = (outputs[:, kind] for kind in problem.kinds)
+    powers = {
+        "Renewables": problem.renewable_output + taken.sum(axis=1),
+        "Discharging": stored.clip(min=0).sum(axis=1),
+        "Charging": stored.clip(max=0).sum(axis=1),
+        "Shed load": shed.sum(axis=1),
+        "Curtailed": audit.curtailed.sum(axis=1),
+    }
+    return [
+        (power, {"label": label, **style.KIND_LOOKS[label]})
+        for label, power in powers.items()
+        if np.abs(power).max() > NEGLIGIBLE
+    ]
 
 
 def _unit_bands(ax: Axes, problem: Problem, by_unit: np.ndarray) -> list[Band]:
@@ -97,44 +117,18 @@ def _pile_up(ax: Axes, edges: np.ndarray, bands: list[Band]) -> list[Artist]:
     return named
 
 
-def _draw_bars(ax: Axes, problem: Problem, outputs: np.ndarray) -> None:
-    crowded = len(problem.units) > _MOST_SEPARATE_BARS
-    order = np.argsort(-outputs[0], kind="stable") if crowded else np.arange(len(problem.units))
-    units = [problem.units[k] for k in order]
-    names = [unit.name for unit in units]
-    low, high = np.array([(unit.p_min, unit.p_max) for unit in units]).T
-    places, half = np.arange(1, len(units) + 1), 0.5 if crowded else 0.36
-    # One stepped outline holds all the bars, which stays quick for any number of units.
-    edges = np.column_stack([places - half, places + half]).ravel()
-
-    def bars(heights: np.ndarray, **look: Any) -> Artist:
-        gapped = np.column_stack([heights, np.zeros_like(heights)]).ravel()[:-1]
-        return ax.stairs(gapped, edges, fill=True, linewidth=0, **look)
-
-    limit = bars(high, color="#d5dde6", label="p_max")
-    output = bars(outputs[0, order], color=style.BLUE, label="Output")
-    floor = ax.hlines(low, places - half, places + half, color=style.ORANGE, label="p_min")
-    style.add_legend(ax, [output, limit, floor], beside=True)
-    if len(names) <= _MOST_NAMED_BARS:
-        ax.set_xticks(places, [style.literal(name) for name in names])
-    else:
-        style.name_ticks(ax.xaxis, names, most=30)
-    if len(names) * min(max(map(len, names)), 24) > 60:
-        ax.tick_params("x", labelrotation=90)
-    ax.set(xlim=(0.4, len(names) + 0.6), ylabel="MW")
-    ranking = " by output" if crowded else ""
-    ax.set_xlabel(f"Units{ranking}, for a demand of {number(problem.demand[0], 3)} MW")
-
-
 def draw_capacity(problem: Problem, ax: Axes) -> Axes:
     """Demand against what the fleet can supply, for a problem that has no schedule."""
     ax = style.prepared(ax)
     steps, free = period_axis(ax, problem), problem.renewable_output
-    low, high = np.array([(unit.p_min, unit.p_max) for unit in problem.units]).sum(axis=0)
+    columns = columns_of(problem, LEAST_COST)
+    sources = slice(columns.kinds.stores.stop)
+    low = steps.extremes(columns.low[:, sources].sum(axis=1))[1]
+    high = steps.extremes(columns.high[:, sources].sum(axis=1))[0]
     band: dict[str, Any] = {"fill": True, "color": style.BLUE, "alpha": 0.2, "linewidth": 0}
-    reach = ax.stairs([high], steps.edges[[0, -1]], baseline=low, label="Units' limits", **band)
+    reach = ax.stairs(high, steps.edges, baseline=low, label="Range of supply", **band)
     line: dict[str, Any] = {"baseline": None, "color": style.INK, "linewidth": steps.line_width}
-    label = "Demand less renewables" if problem.renewables else "Demand"
+    label = "Demand less renewables" if free.any() else "Demand"
     # Both extremes of each block, since a mean would hide the peak that cannot be met.
     least, most = steps.extremes(problem.demand - free)
     ax.stairs(least, steps.edges, **line)

@@ -1,26 +1,33 @@
 """Prices over the horizon, and the objective over the run."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from dedmodel.errors import InputError
+from dedreport.data.comparison import ComparisonData
 from dedreport.data.result import ResultData
 from dedreport.plots import _style as style
 from dedreport.plots._periods import period_axis
-from dedreport.tables import price_columns
+from dedreport.plots.comparison import plot_methods_converging
 from dedreport.wording import number, objective_name
 
 
 def plot_prices(result: ResultData, ax: Axes | None = None) -> Axes:
-    """Draw the marginal price of energy in each period, and of reserve where some is required."""
-    if not (columns := price_columns(result)):
+    """Draw the price of energy in each period, and of reserve where some is required.
+
+    Where there are hull prices, they lead, and the local price of energy is a thin line behind.
+    """
+    if (leading := result.leading_prices) is None:
         raise InputError(f"there are no prices to plot: {result.reason or 'the method gave none'}")
     ax = style.prepared(ax)
     steps, lines = period_axis(ax, result.problem), []
-    looks = ("Energy", style.BLUE), ("Reserve", style.ORANGE)
-    for (_, prices), (label, colour) in zip(columns, looks, strict=False):
+    series = [("Energy", style.BLUE, leading.energy)]
+    series += [("Reserve", style.ORANGE, leading.reserve)] * any(result.problem.reserve)
+    for label, colour, prices in series:
         line = ax.stairs(steps.mean(prices), steps.edges, baseline=None, color=colour, label=label)
         line.set_linewidth(steps.line_width)
         lines.append(line)
@@ -28,15 +35,35 @@ def plot_prices(result: ResultData, ax: Axes | None = None) -> Axes:
             low, high = steps.extremes(prices)
             ax.stairs(high, steps.edges, baseline=low, fill=True, color=colour, alpha=0.2, lw=0)
     ax.use_sticky_edges = False
+    if result.hull_multipliers and result.multipliers:
+        ax.set_ylim(ax.get_ylim())  # the local price's swings must not flatten the rest
+        local = steps.mean(result.multipliers.energy)
+        look: dict[str, Any] = {"color": style.GREY, "linewidth": 0.6, "zorder": 0.9}
+        lines.append(ax.stairs(local, steps.edges, baseline=None, label="Energy, local", **look))
     if steps.length > 1:
         ax.set_xlabel(f"Period (mean and range of every {steps.length})")
-    ax.set_ylabel("Local price per MWh" if result.prices_are_local else "Price per MWh")
+    kind = "Hull price" if result.hull_multipliers else "Local price" if leading.local else "Price"
+    ax.set_ylabel(f"{kind} per MWh")
     style.add_legend(ax, lines, beside=True)
     return ax
 
 
-def plot_convergence(result: ResultData, ax: Axes | None = None) -> Axes:
-    """Draw the best objective and the proven bound against time, zoomed in on the ending."""
+def plot_convergence(
+    result: ResultData | ComparisonData,
+    ax: Axes | None = None,
+    *,
+    against: str | None = None,
+    case: str | None = None,
+) -> Axes:
+    """Draw the best objective and the proven bound against time, zoomed in on the ending.
+
+    For a `Comparison`, draw each method's median run and the middle half of its runs, `against`
+    "evaluations" (the default) or "seconds". `case` is needed if it has several.
+    """
+    if not isinstance(result, ResultData):
+        return plot_methods_converging(result, ax, against=against or "evaluations", case=case)
+    if against not in (None, "seconds") or case is not None:
+        raise InputError("against and case apply to a comparison; a result is drawn against time")
     if not result.trace:
         raise InputError("there is no history to plot: the run found neither schedule nor bound")
     ax = style.prepared(ax)

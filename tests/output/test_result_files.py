@@ -64,7 +64,7 @@ def test_a_version_1_file_always_opens():
         ({"status": "infeasible"}, "there is a schedule"),
         ({"units": ["B", "A"]}, "units does not list"),
         ({"prices": [1]}, "prices has 1 entries"),
-        ({"format_version": 2}, "upgrade dedkit"),
+        ({"format_version": 3}, "upgrade dedkit"),
         ({"problem": {"demand": 1}}, "problem: units is missing"),
         ({"problem": None}, "not a saved result"),
     ],

@@ -7,6 +7,7 @@ import typer
 import dedkit
 import dedreport
 from dedkit.cli.options import CaseArgument, CaseOptions, Json
+from dedkit.cli.remarks import note
 from dedreport.terminal import print_json
 
 
@@ -31,6 +32,7 @@ def command(
 ) -> None:
     """Price a schedule and check it against every constraint."""
     verdict = dedkit.check(reading.load(case), schedule, tolerance, claimed_cost=claimed_cost)
+    note(*verdict.notes)
     if as_json:
         print_json(dedreport.check_to_document(verdict))
     else:

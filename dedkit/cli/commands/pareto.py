@@ -9,14 +9,15 @@ import typer
 import dedkit
 import dedreport
 from dedkit.cli import options as shared
-from dedreport.terminal import notify, print_json
+from dedkit.cli.remarks import note
+from dedreport.terminal import print_json
 
 
 def command(
     case: shared.CaseArgument,
     reading: shared.CaseOptions,
     points: Annotated[int, typer.Option(help="How many schedules, counting both ends.")] = 11,
-    method: Annotated[str, typer.Option(help="The method of each solve.")] = "auto",
+    method: shared.Method = "auto",
     seed: shared.Seed = 1,
     time_limit: Annotated[
         float | None,
@@ -54,12 +55,11 @@ def command(
 
 
 def _show(front: "dedkit.ParetoFront", wanted: int, as_json: bool) -> None:
-    for note in dict.fromkeys(note for point in front for note in point.notes):
-        notify(f"note: {note}")
+    note(*(message for point in front for message in point.notes))
     if front.interrupted:
-        notify("note: interrupted; this is the front so far")
+        note("interrupted; this is the front so far")
     elif 0 < len(front) < wanted:
-        notify(f"note: only {len(front)} of {wanted} non-dominated points were found")
+        note(f"only {len(front)} of {wanted} non-dominated points were found")
     if as_json:
         print_json(dedreport.front_to_document(front))
     else:

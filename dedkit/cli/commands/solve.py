@@ -8,37 +8,18 @@ import typer
 import dedkit
 import dedreport
 from dedkit.cli import options as shared
-from dedreport.terminal import notify, print_json
+from dedkit.cli.remarks import note
+from dedreport.terminal import print_json
 
 
 def command(
     case: shared.CaseArgument,
     reading: shared.CaseOptions,
+    solving: shared.Solving,
     goal: shared.Goal,
-    method: Annotated[
-        str,
-        typer.Option(
-            help="auto, exact, miqp, ipopt, lambda; or de, dso, pso, ipso, wca, ba, mba, "
-            "each also with -sqp."
-        ),
-    ] = "auto",
-    seed: shared.Seed = 1,
-    time_limit: shared.TimeLimit = None,
-    gap: Annotated[
-        float, typer.Option(help="The proven gap, as a fraction, that counts as optimal.")
-    ] = 1e-6,
-    window: Annotated[
-        int | None, typer.Option(help="Dispatch this many periods at a time.")
-    ] = None,
-    lookahead: Annotated[int, typer.Option(help="Further periods that each window sees.")] = 0,
     warm_start: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A schedule or saved result to start from.")
     ] = None,
-    solver: Annotated[
-        str | None, typer.Option(help="For exact and miqp: scip or another Pyomo solver.")
-    ] = None,
-    threads: shared.Threads = None,
-    option: shared.MethodOptions = None,
     out: Annotated[
         Path | None, typer.Option(help="Write the result as .json, .csv, .xlsx or .html.")
     ] = None,
@@ -49,21 +30,9 @@ def command(
     shared.require_writable(out, dedreport.SUFFIXES, inputs=(case, reading.demand))
     shared.require_writable(report, (".html",), inputs=(case, reading.demand))
     problem = reading.load(case)
-    with dedreport.progress_bar(time_limit) as progress:
+    with dedreport.progress_bar(solving.time_limit) as progress:
         result = dedkit.solve(
-            problem,
-            method,
-            seed,
-            time_limit,
-            gap=gap,
-            **vars(goal),
-            window=window,
-            lookahead=lookahead,
-            warm_start=warm_start,
-            solver=solver,
-            threads=threads,
-            options=shared.parse_options(option),
-            progress=progress,
+            problem, warm_start=warm_start, progress=progress, **solving.keywords(), **vars(goal)
         )
     # A closed pipe must not cost the files, nor a full disk the printed answer.
     try:
@@ -75,7 +44,7 @@ def command(
 
 def _save(result: "dedkit.Result", out: Path | None, report: Path | None) -> None:
     if out and out.suffix.lower() == ".csv" and not result.feasible:
-        notify(f"note: {out} was not written, because there is no schedule")
+        note(f"{out} was not written, because there is no schedule")
     elif out:
         result.save(out)
     if report:
@@ -84,9 +53,8 @@ def _save(result: "dedkit.Result", out: Path | None, report: Path | None) -> Non
 
 def _show(result: "dedkit.Result", as_json: bool) -> None:
     if result.interrupted:
-        notify("note: interrupted" + ("; this is the best schedule so far" * result.feasible))
-    for note in result.notes:
-        notify(f"note: {note}")
+        note("interrupted" + "; this is the best schedule so far" * result.feasible)
+    note(*(result.notes if as_json else dedreport.notes_of(result)))
     if as_json:
         print_json(dedreport.answer_of(result))
     else:

@@ -1,0 +1,81 @@
+"""What an operator reads first on a grid: the links that bind, and the prices at the buses."""
+
+import numpy as np
+
+from dedmodel.data.grid import Line
+from dedmodel.phrases import listed
+from dedreport.data.congestion import Binding, binding_links
+from dedreport.data.result import ResultData
+from dedreport.tables import Table, figures_table
+from dedreport.wording import counted, number, spans
+
+AT_THEIR_LIMITS = (
+    "These lines or ties are at a limit. A shadow price is what one more MW of limit would save "
+    "per hour."
+)
+NONE_AT_LIMIT = "No line or tie is at a limit."
+
+
+def binding_table(result: ResultData, most: int) -> Table:
+    """The lines and ties at a limit, with those whose limit costs most at the top."""
+    problem, bindings = result.problem, []
+    if result.outputs is not None and result.audit and problem.buses:
+        bindings = binding_links(problem, result.outputs, result.audit.flows)
+    buses = {bus.name: b for b, bus in enumerate(problem.buses)}
+    priced = [(binding, _shadow_prices(result, binding, buses)) for binding in bindings]
+    priced.sort(key=lambda pair: (-np.nansum(pair[1]), -len(pair[0].periods)))
+    shown = priced[:most]
+    columns = {
+        "line" if not problem.ties else "line or tie": [b.link.name for b, _ in shown],
+        "from": [b.link.from_bus for b, _ in shown],
+        "to": [b.link.to_bus for b, _ in shown],
+        "limit MW": [_limit(b) for b, _ in shown],
+        "top shadow price": [number(round(prices.max(), 6), 3) for _, prices in shown],
+        "periods": [spans(problem, b.periods) for b, _ in shown],
+    }
+    if problem.contingencies:
+        columns["after the loss of"] = [listed(b.contingencies) for b, _ in shown]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    omitted = f"{len(priced) - most:,} more at a limit" * (len(priced) > most)
+    return Table(list(columns), rows, (0, 1, 2, 5, 6), omitted)
+
+
+def bus_price_table(result: ResultData, most: int) -> Table:
+    """Each bus's price and its two parts, dearest first; over several periods, their means."""
+    prices = result.leading_prices
+    if prices is None or prices.buses is None:
+        return Table([], [])
+    mean, energy = prices.buses.mean(axis=0), prices.energy.mean()
+    order = np.argsort(-mean.round(6), kind="stable")
+    columns = {"price": mean, "energy": np.full_like(mean, energy), "congestion": mean - energy}
+    if result.problem.periods > 1:
+        columns |= {"lowest": prices.buses.min(axis=0), "highest": prices.buses.max(axis=0)}
+    names = [result.problem.buses[b].name for b in order]
+    return figures_table("bus", names, [(k, values[order]) for k, values in columns.items()], most)
+
+
+def bus_price_caption(result: ResultData) -> str:
+    kind = "Hull" if result.hull_multipliers else "Local" if result.prices_are_local else ""
+    means = f", as means over {counted(result.problem.periods, 'period')}"
+    opening = f"{kind} prices at the buses" if kind else "Prices at the buses"
+    return f"{opening}, dearest first{means * (result.problem.periods > 1)}"
+
+
+def _shadow_prices(result: ResultData, binding: Binding, buses: dict[str, int]) -> np.ndarray:
+    """What one more MW of limit would save. On a tie, that is the price spread beyond its cost."""
+    prices, link, periods = result.leading_prices, binding.link, binding.periods
+    if isinstance(link, Line):
+        if prices and prices.lines is not None:
+            return prices.lines[periods, binding.position]
+    elif prices and prices.buses is not None:
+        ends = prices.buses[np.ix_(periods, [buses[link.from_bus], buses[link.to_bus]])]
+        return (np.ptp(ends, axis=1) - link.cost * result.objective.cost_weight).clip(0)
+    return np.array([np.nan])
+
+
+def _limit(binding: Binding) -> str:
+    link = binding.link
+    least, most = link.flow_range
+    if isinstance(link, Line) and binding.contingencies:
+        least, most = link.emergency_range
+    return number(most, 3) if most == -least else f"{number(least, 3)} to {number(most, 3)}"
