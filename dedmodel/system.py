@@ -19,7 +19,7 @@ from dedmodel.families.ramps import Ramps
 from dedmodel.families.reserve import Reserve
 from dedmodel.families.rows import Rows
 from dedmodel.families.stores import Stores
-from dedmodel.tolerances import TOLERANCE, excusable
+from dedmodel.tolerances import AUDIT, TOLERANCE, excusable
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +106,7 @@ class System(Columns):
     ) -> Self:
         """The periods from `start` up to `stop`, within ramp reach of the outputs either side.
 
-        Stores do not know their energy after a later start: see `around`.
+        Stores do not know their energy after a later start: see `following` and `around`.
         """
         stop = min(stop, self.periods)
         span, tariff = slice(start, stop), self.tariff
@@ -125,6 +125,14 @@ class System(Columns):
         if after is not None:
             window = window._narrowed(*self.steps.reach_back(start, stop, after))
         return window
+
+    def following(self, outputs: np.ndarray, start: int, stop: int) -> Self:
+        """The window that goes on from the outputs, and the stored energy, before `start`."""
+        window = self.window(start, stop, outputs[start - 1] if start else None)
+        if not (start and self.stores and window.stores):
+            return window
+        carried = self.stores.energy(outputs[:start])[-1]
+        return replace(window, stores=replace(window.stores, initial=carried))
 
     def around(self, outputs: np.ndarray, start: int, stop: int) -> Self:
         """The window whose schedules can take the place of those periods of `outputs`."""
@@ -152,8 +160,8 @@ class System(Columns):
 
     def is_feasible(self, outputs: np.ndarray) -> bool:
         """A solver's own check. Only the audit's verdict reaches the user."""
-        # The margin and the tolerance together must stay within the audit's.
-        tolerance = TOLERANCE - self.margin / 2
+        # A margin within the audit's tolerance leaves less of it. One beyond is only for proofs.
+        tolerance = TOLERANCE - self.margin / 2 if self.margin < AUDIT else TOLERANCE
         return all((excess <= tolerance).all() for excess in self.excesses(outputs))
 
     def contradicts(self, bound: float, outputs: np.ndarray) -> bool:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -93,8 +93,7 @@ class _Roller:
         shares = None if clean is None else _CapShares(system, clean)
         for window in self.windows:
             span, kept = slice(window.start, window.stop), window.fixed - window.start
-            before = outputs[window.start - 1] if window.start else None
-            seen = system.window(window.start, window.stop, before=before)
+            seen = system.following(outputs, window.start, window.stop)
             work = weight * window.size
             if shares is None:
                 warm = None if start is None else start[span]
@@ -106,9 +105,16 @@ class _Roller:
             outputs[window.start : window.fixed] = part.outputs[:kept]
             parts.append(part)
             if shares:
-                shares.spent += system.emission(part.outputs[:kept])
+                shares.spent += seen.emissions(part.outputs)[:kept].sum()
         notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
-        return Outcome(outputs, prices=self._prices(parts), notes=notes)
+        violations = [v for part in parts if (v := part.violation_before_repair) is not None]
+        return Outcome(
+            outputs,
+            prices=self._joined([part.prices for part in parts]),
+            notes=notes,
+            hull_prices=self._joined([part.hull_prices for part in parts]),
+            violation_before_repair=max(violations, default=None),
+        )
 
     def roll_within(self, system: System, cap: float) -> Outcome:
         """Roll for least emission to learn what each period needs, then for the objective."""
@@ -136,17 +142,20 @@ class _Roller:
         # The outputs at the seam may put the allowance out of reach; later windows make up for it.
         self.budget.periods_left += work
         part = self.budget.spend(self.method, seen.minimising(LEAST_EMISSION), clean, work)
-        return replace(part, prices=None)
+        return replace(part, prices=None, hull_prices=None)
 
-    def _prices(self, parts: list[Outcome]) -> Prices | None:
+    def _joined(self, parts: list[Prices | None]) -> Prices | None:
         """Each window's own. They ignore later periods, so they are at best local to the whole."""
-        energy, reserve = [], []
-        for window, part in zip(self.windows, parts, strict=True):
-            if part.prices is None:
-                return None
-            energy.append(part.prices.energy[: window.fixed - window.start])
-            reserve.append(part.prices.reserve[: window.fixed - window.start])
-        return Prices(np.concatenate(energy), np.concatenate(reserve), local=True)
+        if any(part is None for part in parts):
+            return None
+
+        def joined(key: str) -> Any:
+            pairs = zip(self.windows, (getattr(part, key) for part in parts), strict=True)
+            kept = [own[: w.fixed - w.start] for w, own in pairs if own is not None]
+            return np.concatenate(kept) if len(kept) == len(parts) else None
+
+        keys = "energy", "reserve", "buses", "lines"
+        return Prices(**{key: joined(key) for key in keys}, local=True)
 
 
 class _CapShares:
@@ -155,7 +164,7 @@ class _CapShares:
     def __init__(self, system: System, clean: np.ndarray) -> None:
         self.clean, self.spent = clean, 0.0
         self._cap = system.objective.emission_cap or 0.0
-        self._needs = system.minimising(LEAST_EMISSION).values(clean).sum(axis=1)
+        self._needs = system.emissions(clean).sum(axis=1)
 
     def allowance(self, window: Window) -> float:
         ahead = self._needs[window.start :]

@@ -1,115 +1,135 @@
 """Why a system that is proven infeasible is so, in the user's terms.
 
-Bisection finds the first period that no schedule reaches. An elastic model then lets that
-period's rows give way, and its least violation names the constraint and the shortfall.
+A search finds the first period that no schedule reaches. An elastic model then lets that period's
+rows give way, and its least violation names the constraint and the shortfall. Each family of
+constraints brings its own words.
 """
 
-from typing import Any
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-import pyomo.core as pyo
+from scipy.sparse import csr_array, hstack
 
+from dedmodel import clock
 from dedmodel.data.curves import bands
 from dedmodel.data.objective import FEASIBILITY
+from dedmodel.families.draft import ABSENT, Blame, Draft
+from dedmodel.families.family import at, pressed
 from dedmodel.model.piecewise.envelope import Envelope
-from dedmodel.model.piecewise.form import build_piecewise
-from dedmodel.model.readout import outputs_of
+from dedmodel.model.sparse import program_of
 from dedmodel.phrases import listed, mw
 from dedmodel.run import Run
-from dedmodel.solvers.modelled import solve_highs
+from dedmodel.solvers.arrays.program import Program
+from dedmodel.solvers.highs import run_highs
 from dedmodel.system import System
+from dedmodel.tolerances import AUDIT
 
-# Balance gives way last, so that it is blamed only if dropping the others would not help.
-_WEIGHTS = {"reserve": 1.0, "group": 30.0, "balance": 1000.0}
 _UNEXPLAINED = "no schedule meets all the constraints together"
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 8  # of tightening the losses
+
+
+class _Suspect(NamedTuple):
+    """A row of the last period that may give way."""
+
+    row: int
+    label: str
+    blame: Blame
+
+
+class _Attempt(NamedTuple):
+    outputs: np.ndarray
+    faults: list[str]
 
 
 def explain(system: System, run: Run) -> str:
     system = system.minimising(FEASIBILITY)
     reachable, unreachable = 0, system.periods
     while unreachable - reachable > 1 and not run.expired:
-        middle = (reachable + unreachable) // 2
+        # Short windows first, since they are the quickest to solve.
+        middle = min((reachable + unreachable) // 2, 4 * reachable + 24)
         if _solve(system.window(0, middle), run, elastic=False) is None:
             unreachable = middle
         else:
             reachable = middle
     head = system.window(0, unreachable)
-    if run.expired or (model := _solve(head, run, elastic=True)) is None:
+    if run.expired or not (best := _solve(head, run, elastic=True)) or not best.faults:
         return _UNEXPLAINED
-    return _describe(head, model)
-
-
-def _solve(system: System, run: Run, elastic: bool) -> pyo.ConcreteModel | None:
-    """The solved relaxation, with its losses tightened a few times; None if it has no solution."""
-    envelope = Envelope(system, symmetric=False)
-    for _ in range(_MOST_ROUNDS):
-        model = build_piecewise(system, envelope)
-        if elastic:
-            _loosen(model, system.periods)
-        if not solve_highs(model, run).has_values:
-            return None
-        if not envelope.tighten(outputs_of(model), np.inf):
-            break
-    return model
-
-
-def _loosen(model: pyo.ConcreteModel, period: int) -> None:
-    model.short = pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False)
-    model.over = pyo.Var(pyo.Any, domain=pyo.NonNegativeReals, dense=False)
-    penalties = []
-    for family, weight in _WEIGHTS.items():
-        for index, row in dict(model.component(family) or {}).items():
-            t, name = index if isinstance(index, tuple) else (index, "")
-            if t == period:
-                short, over = model.short[family, name], model.over[family, name]
-                row.set_value((row.lb, row.body + short - over, row.ub))
-                penalties.append(weight * (short + over))
-    model.objective.set_value(pyo.quicksum(penalties))
-
-
-def _describe(system: System, model: pyo.ConcreteModel) -> str:
-    faults = [
-        _fault(family, name, variable.value, short=slack is model.short)
-        for slack in (model.short, model.over)
-        for (family, name), variable in slack.items()
-        if (variable.value or 0.0) > 1e-7
-    ]
-    if not faults:
-        return _UNEXPLAINED
-    period = system.first_period + system.periods - 1
-    obstacles = _obstacles(system, outputs_of(model))
+    obstacles = _obstacles(head, best.outputs)
     held_back = f", given {' and '.join(obstacles)}" if obstacles else ""
-    return f"period {period} cannot be met: at best, {' and '.join(faults)}{held_back}"
+    faults = " and ".join(best.faults) if len(best.faults) < 4 else listed(best.faults)
+    period = head.first_period + head.periods - 1
+    return f"period {period} cannot be met: at best, {faults}{held_back}"
 
 
-def _fault(family: str, name: str, size: float, short: bool) -> str:
-    amount = f"{mw(size)} MW"
-    if family == "group":
-        side = "below its p_min" if short else "above its p_max"
-        return f"group {name!r} is {amount} {side}"
-    if family == "reserve":
-        return f"the reserve is {amount} short"
-    return f"generation is {amount} {'short of' if short else 'above'} demand"
+def _solve(system: System, run: Run, elastic: bool) -> _Attempt | None:
+    """The solved relaxation, with its losses tightened a few times; None if it has no solution."""
+    is_linear = not system.losses and system.has_convex_curves
+    envelope = None if is_linear else Envelope(system, symmetric=False)
+    for _ in range(_MOST_ROUNDS):
+        program, outputs, suspects = _piecewise(envelope) if envelope else _linear(system)
+        x = run_highs(_loosened(program, suspects) if elastic else program, run).values
+        if x is None:
+            return None
+        if not (envelope and envelope.tighten(x[outputs], np.inf)):
+            break
+    given = x[len(program.low) :].reshape(2, -1)
+    faults = [
+        suspects[k].blame.words(suspects[k].label, mw(given[side, k]), side == 0)
+        for side, k in np.argwhere(given > AUDIT / 10).tolist()
+    ]
+    return _Attempt(x[outputs], faults)
+
+
+def _linear(system: System) -> tuple[Program, np.ndarray, list[_Suspect]]:
+    sparse = program_of(system)
+    return sparse.program, sparse.draft.output, [suspect for _, suspect in _suspects(sparse.draft)]
+
+
+def _piecewise(envelope: Envelope) -> tuple[Program, np.ndarray, list[_Suspect]]:
+    with clock.loading():
+        from dedmodel.model.piecewise.form import build_piecewise
+        from dedmodel.solvers.arrays.reader import read
+    system = envelope.system
+    program = read(model := build_piecewise(system, envelope))
+    numbers = {id(row): number for number, row in enumerate(program.constraints)}
+    suspects = []
+    for name, suspect in _suspects(system.draft()):
+        index = (system.periods, suspect.label) if suspect.label else system.periods
+        suspects.append(suspect._replace(row=numbers[id(model.component(name)[index])]))
+    return program, program.columns_of(model.output).reshape(system.shape), suspects
+
+
+def _suspects(draft: Draft) -> list[tuple[str, _Suspect]]:
+    return [
+        (block.name, _Suspect(row, label, block.blame))
+        for block in draft.row_blocks.values()
+        if block.blame
+        for label, row in zip(block.labels or [""], block.numbers[-1].tolist(), strict=False)
+        if row != ABSENT
+    ]
+
+
+def _loosened(program: Program, suspects: list[_Suspect]) -> Program:
+    """With two more variables for each suspect: by how much it is too low, and too high."""
+    count, rows = 2 * len(suspects), [suspect.row for suspect in suspects] * 2
+    weights = [suspect.blame.weight for suspect in suspects] * 2
+    places = rows + [len(program.row_low)] * count, np.tile(np.arange(count), 2)
+    entries = np.append(np.repeat([1.0, -1.0], len(suspects)), weights)
+    giving = csr_array((entries, places), shape=(program.linear.shape[0], count))
+    return replace(
+        program,
+        low=np.append(program.low, np.zeros(count)),
+        high=np.append(program.high, np.full(count, np.inf)),
+        integer=np.append(program.integer, np.zeros(count, bool)),
+        linear=csr_array(hstack([program.linear, giving], format="csr")),
+    )
 
 
 def _obstacles(system: System, outputs: np.ndarray) -> list[str]:
-    """The ramps, zones and groups that the last period's outputs press against."""
-    last, names = outputs[-1], np.array([unit.name for unit in system.units])
-    step = last - (outputs[-2] if len(outputs) > 1 else system.initial)
-    inner_edges = [np.ravel(bands(curve))[1:-1] for curve in system.curves]
-    sums, rows = system.rows.matrix @ last, system.rows
-    pressed = {
-        "the ramp limits of": names[_at(step, system.ramp_up) | _at(-step, system.ramp_down)],
-        "the prohibited zones of": names[
-            [_at(*p).any() for p in zip(last, inner_edges, strict=True)]
-        ],
-        "the group limits of": np.array(rows.names)[
-            _at(sums, rows.low[-1]) | _at(sums, rows.high[-1])
-        ],
-    }
-    return [f"{what} {listed(whose.tolist())}" for what, whose in pressed.items() if len(whose)]
-
-
-def _at(values: Any, limits: np.ndarray) -> np.ndarray:
-    return np.abs(values - limits) < 1e-5
+    """The limits that the last period's outputs press against."""
+    edges = (np.ravel(bands(curve))[1:-1] for curve in system.curves)
+    on_an_edge = [at(*pair).any() for pair in zip(outputs[-1], edges, strict=True)]
+    found = [text for f in system.families.values() for text in f.obstacles(system, outputs)]
+    found += pressed("the prohibited zones of", system.names, on_an_edge & system.on[-1])
+    return found + pressed("the outages of", system.names, ~system.on[-1])
