@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, get_args
 
 import dedreport
 from dedfiles.atomic import PathLike
+from dedmodel.errors import unknown
 from dedreport.data.front import FrontData
 from dedreport.data.result import ResultData
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+PlotKind = Literal["dispatch", "stored_energy", "prices", "cost_curve", "convergence"]
 
 
 class Result(ResultData):
@@ -38,9 +41,11 @@ class Result(ResultData):
         """Write .json (which `load_result` reads back), .csv, .xlsx or an .html report."""
         (dedreport.write_result_report if _is_page(path) else dedreport.save_result)(self, path)
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the stacked dispatch against demand."""
-        return dedreport.plots.plot_dispatch(self, ax)
+    def plot(self, ax: Axes | None = None, *, kind: PlotKind = "dispatch") -> Axes:
+        """Draw the stacked dispatch against demand, or `dedkit.plots.plot_KIND` of another kind."""
+        if kind not in get_args(PlotKind):
+            raise unknown("kind of plot", kind, get_args(PlotKind))
+        return getattr(dedreport.plots, f"plot_{kind}")(self, ax=ax)
 
     def _repr_html_(self) -> str:
         return dedreport.result_html(self)

@@ -106,12 +106,13 @@ def _pile_up(ax: Axes, edges: np.ndarray, bands: list[Band]) -> list[Artist]:
     }
     for output, look in bands:
         steps = np.append(output, output[-1])
-        band = ax.fill_between(edges, top, top + steps.clip(min=0), **shared, **look)
+        up, down = (top, top + steps.clip(min=0)), (bottom, bottom + steps.clip(max=0))
+        first, *rest = [up] if steps.min() >= 0 else [down] if steps.max() <= 0 else [up, down]
+        band = ax.fill_between(edges, *first, **shared, **look)
         band.sticky_edges.y.append(0)
-        if steps.min() < 0:
-            unnamed: dict[str, Any] = {**shared, **look, "label": None}
-            ax.fill_between(edges, bottom, bottom + steps.clip(max=0), **unnamed)
-        top, bottom = top + steps.clip(min=0), bottom + steps.clip(max=0)
+        for side in rest:
+            ax.fill_between(edges, *side, **shared | look | {"label": None})
+        top, bottom = up[1], down[1]
         if "label" in look:
             named.append(band)
     return named

@@ -30,7 +30,7 @@ def binding_table(result: ResultData, most: int) -> Table:
         "from": [b.link.from_bus for b, _ in shown],
         "to": [b.link.to_bus for b, _ in shown],
         "limit MW": [_limit(b) for b, _ in shown],
-        "top shadow price": [number(round(prices.max(), 6), 3) for _, prices in shown],
+        "highest shadow price": [number(round(prices.max(), 6), 3) for _, prices in shown],
         "periods": [spans(problem, b.periods) for b, _ in shown],
     }
     if problem.contingencies:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from dedkit import ParetoFront, Problem, Unit
+from dedkit import Bus, Line, ParetoFront, Problem, Renewable, Storage, Unit
 from dedkit.referee import referee
 from dedmodel.audit import audit
 from dedmodel.data.objective import LEAST_COST
@@ -36,6 +36,51 @@ def even_result(names=("A", "B"), demand=(100, 120), **fields):
     units = [Unit(name=name, p_min=0, p_max=200, c1=10) for name in names]
     outputs = np.outer(demand, np.ones(len(units))) / len(units)
     return result_of(Problem(units=units, demand=demand, **fields), outputs)
+
+
+def grid_result(**changes):
+    """A triangle of equal lines, whose line to the town is full in periods 1, 2 and 4."""
+    problem = Problem(
+        units=[
+            Unit(name="A", bus="north", p_min=0, p_max=200, c1=10),
+            Unit(name="B", bus="east", p_min=0, p_max=200, c1=30),
+        ],
+        buses=[Bus(name="north"), Bus(name="east"), Bus(name="town", demand=[150, 150, 90, 150])],
+        lines=[
+            Line(name="main", from_bus="north", to_bus="town", reactance=0.1, limit=80),
+            Line(name="top", from_bus="east", to_bus="north", reactance=0.1),
+            Line(name="side", from_bus="east", to_bus="town", reactance=0.1, limit=140),
+        ],
+    ).replace(**changes)
+    full = np.array([[1.0], [1], [0], [1]])
+    outputs, hours = [90, 0] + full * [0, 60], problem.period_hours
+    buses, lines = hours * (10 + full * [0, 20, 40]), hours * full * [60, 0, 0]
+    prices = Prices(buses[:, 2], np.zeros(4), False, buses=buses, lines=lines)
+    outcome = Outcome(outputs, audit(problem, outputs).cost, prices)
+    return referee(problem, LEAST_COST, "auto", Run(), outcome)
+
+
+def storage_result(**changes):
+    """Wind charges the battery and is curtailed. Later the battery runs out and load is shed."""
+    problem = Problem(
+        demand=[50, 100, 150],
+        units=[Unit(name="gas", p_min=20, p_max=100, c1=10, price=[0, 0, 2], on=[False, True, True])],
+        renewables=[Renewable(name="wind", forecast=[100, 20, 0], curtailment_cost=3)],
+        storage=[
+            Storage(
+                name="battery", charge_max=40, discharge_max=40, energy_max=50, energy_initial=10,
+                charge_efficiency=0.5, discharge_cost=1,
+            )
+        ],
+        shed_cost=100,
+    ).replace(**changes)  # fmt: skip
+    return result_of(problem, [[0, 90, -40, 0], [80, 20, 0, 0], [100, 0, 20, 30]])
+
+
+def with_hull(result, energy):
+    prices = Prices(np.array(energy, float), np.zeros(len(energy)), local=False)
+    outcome = Outcome(result.outputs, result.lower_bound, result.multipliers, hull_prices=prices)
+    return referee(result.problem, LEAST_COST, "auto", Run(), outcome)
 
 
 def numbered(count):

@@ -12,10 +12,13 @@ from tests.output.made_up import (
     comparison_of,
     even_result,
     front_of,
+    grid_result,
     infeasible_result,
     numbered,
     random_result,
     result_of,
+    storage_result,
+    with_hull,
 )
 
 
@@ -38,7 +41,8 @@ def heights(band):
 @pytest.mark.parametrize("name", plots.__all__)
 def test_a_plot_returns_the_axes_that_it_is_given_or_new_ones(name):
     studies = {"plot_pareto": front_of(), "plot_comparison": comparison_of({("c", "de"): [1, 2]})}
-    plot, subject, ax = getattr(plots, name), studies.get(name, even_result()), axes()
+    studies["plot_stored_energy"] = storage_result()
+    plot, subject, ax = getattr(plots, name), studies.get(name, grid_result()), axes()
     assert plot(subject, ax=ax) is ax and ax.has_data()
     assert plot(subject).has_data()
 
@@ -137,3 +141,33 @@ def test_what_cannot_be_drawn_is_refused_with_the_reason():
             plot(infeasible_result("too much demand"))
     with pytest.raises(dedkit.InputError, match="did you mean 'G1'"):
         plots.plot_cost_curve(random_result(), "g1")
+
+
+def test_charging_is_below_zero_and_shed_and_curtailed_power_are_on_top():
+    ax = storage_result().plot(axes())
+    reach = {label: set(heights(drawn(ax, label))) for label in legend_of(ax) if label != "Demand"}
+    assert reach["Charging"] >= {-40} and max(reach["Charging"]) <= 0
+    assert reach["Discharging"] >= {100, 120} and reach["Shed load"] >= {120, 150}
+    assert reach["Curtailed"] >= {90, 100}
+
+
+def test_a_single_period_shows_its_shed_load():
+    problem = even_result(demand=[500], shed_cost=None, names="ABC").problem.replace(shed_cost=9)
+    ax = result_of(problem, [[100, 100, 100, 200]]).plot(axes())
+    assert drawn(ax, "Shed load").get_height() == 200
+    assert [label.get_text() for label in ax.get_xticklabels()] == ["A", "B", "C", "shed"]
+
+
+def test_stored_energy_runs_from_its_initial_level():
+    ax = storage_result().plot(axes(), kind="stored_energy")
+    assert drawn(ax, "battery").get_ydata().tolist() == [10, 30, 30, 10]
+    with pytest.raises(dedkit.InputError, match="no store"):
+        plots.plot_stored_energy(even_result())
+    with pytest.raises(dedkit.InputError, match="did you mean 'prices'"):
+        even_result().plot(kind="price")
+
+
+def test_hull_prices_set_the_scale():
+    ax = plots.plot_prices(with_hull(even_result(), [3, 4]), axes())
+    assert drawn(ax, "Energy").get_data().values.tolist() == [3, 4]
+    assert ax.get_ylabel() == "Hull price per MWh" and ax.get_ylim()[1] < 5

@@ -12,10 +12,19 @@ import dedkit
 from dedkit.result_file import result_from_document
 from dedmodel.data.objective import Objective
 from dedreport.files.result_json import result_to_document
-from tests.output.made_up import even_result, infeasible_result, random_result, result_of
+from tests.output.made_up import (
+    even_result,
+    grid_result,
+    infeasible_result,
+    random_result,
+    result_of,
+    storage_result,
+    with_hull,
+)
 from tests.random_cases import random_case
 
 VERSION_1 = Path(__file__).with_name("result_version_1.json")
+VERSION_2 = VERSION_1.with_name("result_version_2.json")
 json_values = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=3),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner),
@@ -49,6 +58,26 @@ def test_a_version_1_file_always_opens():
     assert result.prices["energy"].tolist() == [10, 11]
 
 
+def test_a_version_2_file_always_opens():
+    result = dedkit.load_result(VERSION_2)
+    assert (result.status, result.cost) == ("feasible", 9000)
+    assert result.schedule["battery"].tolist() == [0] * 4
+    assert result.flows["main"].tolist() == pytest.approx([80, 80, 60, 80])
+    assert result.bus_prices.loc[1].tolist() == [10, 30, 50]
+    assert result.hull_bus_prices.loc[1].tolist() == [11, 31, 51]
+    assert result.line_prices["main"].tolist() == [60, 60, 0, 60]
+    assert (result.evaluation_trace, result.violation_before_repair) == (((40, 9000),), 0.5)
+
+
+def test_version_2_is_written_only_when_needed():
+    old = result_to_document(even_result())
+    assert old["format_version"] == 1 and old.keys() == json.loads(VERSION_1.read_text()).keys()
+    for result in grid_result(), storage_result(), with_hull(even_result(), [3, 4]):
+        document = json.loads(json.dumps(result_to_document(result)))
+        assert document["format_version"] == 2
+        assert result_to_document(result_from_document(document)) == document
+
+
 @pytest.mark.parametrize(
     ("edit", "complaint"),
     [
@@ -74,6 +103,16 @@ def test_an_edited_file_is_refused_with_the_reason(tmp_path, edit, complaint):
     path.write_text(json.dumps(json.loads(VERSION_1.read_text()) | edit))
     with pytest.raises(dedkit.InputError, match=f"edited.json: .*{complaint}"):
         dedkit.load_result(path)
+
+
+@settings(max_examples=60)
+@given(st.sampled_from(list(json.loads(VERSION_2.read_text()))), json_values)
+def test_damage_to_version_2_is_an_input_error_or_harmless(key, value):
+    try:
+        result = result_from_document(json.loads(VERSION_2.read_text()) | {key: value})
+    except dedkit.InputError:
+        return
+    assert result.cost == 9000 and "Cost" in result._repr_html_()
 
 
 @settings(max_examples=150)

@@ -2,12 +2,12 @@ import inspect
 import os
 import subprocess
 import sys
+import warnings
 from dataclasses import replace
 
 import pytest
 
 import dedkit
-from dedkit import solving
 from dedmodel.data.objective import Objective
 from dedmodel.run import Progress
 from dedreport.progress import progress_bar
@@ -18,27 +18,11 @@ from tests.output.made_up import (
     numbered,
     random_result,
     result_of,
+    with_hull,
 )
 
 ED3_OPTIMUM = [[300.2669, 400, 149.7331]]
-SOLVE = inspect.signature(solving.solve)
-
-
-@pytest.fixture
-def answering(monkeypatch):
-    """Make `solve` return a given result, and collect the arguments of its calls."""
-
-    def install(result):
-        calls = []
-
-        def solve(*arguments, **keywords):
-            calls.append(SOLVE.bind(*arguments, **keywords).arguments)
-            return result
-
-        monkeypatch.setattr(dedkit, "solve", solve)
-        return calls
-
-    return install
+SOLVE = inspect.signature(dedkit.solve)
 
 
 def test_a_real_solve_prints_and_saves_one_answer(cli, tmp_path):
@@ -184,3 +168,35 @@ print("loaded:", *{"pandas", "matplotlib"} & set(sys.modules))
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     out = subprocess.check_output([sys.executable, "-c", script], text=True, env=environment)
     assert out.splitlines()[-1] == "loaded:"
+
+
+def test_a_cost_that_its_own_schedule_does_not_give_is_not_compared(cli, answering):
+    problem = dedkit.load("ded5_initial")
+    result = even_result()
+    answering(replace(result, problem=problem, outputs=None, audit=None, cost=42000.0))
+    out = cli("solve", "ed3").out
+    assert "not comparable: its own schedule costs 52,454.37" in out and " less" not in out
+
+
+def test_hull_prices_lead_and_local_ones_stay(cli, answering):
+    answering(with_hull(even_result(), [3, 4]))
+    lines = [line.split() for line in cli("solve", "ed3").out.splitlines()]
+    assert lines[2][-4:] == ["hull", "price", "local", "price"]
+    assert lines[3][-2:] == ["3.00", "10.00"]
+    answer = cli("solve", "ed3", "--json").json
+    assert (answer["hull_prices"], answer["prices"]) == ([3, 4], [10, 11])
+
+
+def test_what_the_reader_says_is_printed_once_and_kept(cli, answering, monkeypatch):
+    problem = even_result().problem.read_with(notes=("Cap is p_max", "Latitude is not used"))
+
+    def load(*_, **__):
+        warnings.warn("Latitude is not used", dedkit.InputWarning, stacklevel=1)
+        return problem
+
+    monkeypatch.setattr(dedkit, "load", load)
+    answering(result := result_of(problem, even_result().outputs))
+    run = cli("solve", "mine.csv", "--json")
+    assert run.err == "warning: Latitude is not used\nnote: Cap is p_max\n"
+    assert run.json["notes"] == list(problem.reading.notes)
+    assert "Latitude is not used" in result._repr_html_()
