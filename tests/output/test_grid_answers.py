@@ -128,6 +128,7 @@ def test_a_verdict_on_one_bus_names_the_overloaded_lines_and_the_flag(tmp_path):
 
 
 def test_the_grid_that_was_left_out_follows_a_changed_case():
-    assert "overloads none of its lines" in verdict(result_of(one_bus([60]), [[60, 0]]))
-    windy = one_bus([60]).replace(renewables=[dedkit.Renewable(forecast=10)])
-    assert "could not be checked" in verdict(result_of(windy, [[50, 0]]))
+    calm = one_bus([60] * 4)
+    assert "overloads none of its lines" in verdict(result_of(calm, [[60, 0]] * 4))
+    windy = calm.replace(renewables=[dedkit.Renewable(forecast=10)])
+    assert "could not be checked" in verdict(result_of(windy, [[50, 0]] * 4))
