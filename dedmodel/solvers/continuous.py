@@ -12,7 +12,6 @@ from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.ipopt import STAY_NEAR, has_ipopt, run_ipopt
 from dedmodel.solvers.quadratic import run_piqp
 from dedmodel.solvers.solution import INFEASIBLE, Solution, judged
-from dedmodel.tolerances import TOLERANCE
 
 _LARGE = 2000  # variables, from which a series of QPs is sooner done than Ipopt
 
@@ -63,7 +62,7 @@ def polish(program: Program, run: Run, x: np.ndarray) -> Solution:
     """
     x = program.starting_from(x)
     found = solve_continuous(_with_integers_fixed(program, x), run, x)
-    if found.values is None or program.excesses(found.values).max(initial=0) > TOLERANCE:
+    if found.values is None or not program.admits(found.values):
         return Solution("failed")
     return replace(found, bound=-math.inf) if program.integer.any() else found
 

@@ -9,27 +9,25 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import piqp
 from scipy.sparse import csc_matrix, csr_array, diags_array
 
-from dedmodel.run import Run
+from dedmodel.run import Run, relative_gap
 from dedmodel.solvers.arrays.curvature import block_eigenvalues, hessian_parts
 from dedmodel.solvers.arrays.derivatives import Derivatives
 from dedmodel.solvers.arrays.program import NO_PRODUCTS, Program
 from dedmodel.solvers.arrays.scaling import Rows, Scaling
 from dedmodel.solvers.engine import Engine
 from dedmodel.solvers.highs import is_confirmed
+from dedmodel.solvers.piqp_call import call, call_apart
 from dedmodel.solvers.solution import INFEASIBLE, Solution, Status, judged
+from dedmodel.threads import watched
+from dedmodel.tolerances import TOLERANCE
 
-_SETTINGS = {
-    "eps_abs": 1e-8,
-    "eps_rel": 1e-12,  # of the largest row, which may be 1e5 MW and must hold to 1e-6 MW
-    "eps_duality_gap_abs": 1e-9,
-    "eps_duality_gap_rel": 1e-10,
-    "max_iter": 100,
-}
-_MOST_STEPS = 30
+_MOST_STEPS = 40
 _SETTLED = 1e-9  # of the objective: the gap at which another step is not worth its time
+_DENSE = 30  # Hessian entries per variable, from which many diagonal steps beat a few full ones
+_SECONDS_PER_ENTRY = 4e-6  # of PIQP, on the matrices of a dispatch
+_BRIEF, _LONG = 0.5, 3.0  # seconds by which a time limit may be missed, and Ctrl-C kept waiting
 
 
 class _Answer(NamedTuple):
@@ -43,27 +41,25 @@ def run_piqp(program: Program, run: Run, start: np.ndarray | None = None) -> Sol
     x, duals = program.starting_from(start), np.zeros(len(program.row_low))
     scaling, best = Scaling(program), Solution("limit")
     derivatives = None if program.is_quadratic else Derivatives(program)
-    for _ in range(_MOST_STEPS):
+    coupled, moves = len(program.products.row) <= _DENSE * len(x) or not derivatives, []
+    while not run.expired:
         tangent = _linearised(program, derivatives, x) if derivatives else program
-        answer = None if run.expired else _step(program, tangent, scaling, x, duals, run)
-        if answer is None:
+        if (answer := _step(program, tangent, scaling, x, duals, coupled, run)) is None:
             break
         around, (status, x, duals) = x, answer
-        best = judged(program, status, x, duals).or_better(best)
+        moves.append(np.abs(x - around).max())
+        last = not derivatives or len(moves) == _MOST_STEPS or moves[-1] < TOLERANCE / 10
+        if last or run.expired or status != "optimal" or program.admits(x):
+            best = judged(program, status, x, duals).or_better(best)
         if (
             status != "optimal"
             and not best.has_values
             and _is_refuted(program, tangent, around, run)
         ):
             return INFEASIBLE
-        settled = best.objective - best.bound <= _SETTLED * abs(best.objective) < np.inf
-        if (
-            settled
-            or status != "optimal"
-            or program.is_quadratic
-            or np.allclose(x, around, 0, 1e-7)
-        ):
+        if last or status != "optimal" or relative_gap(best.objective, best.bound) <= _SETTLED:
             break
+        coupled |= len(moves) > 3 and moves[-1] > moves[-3] / 4
     return best
 
 
@@ -86,11 +82,16 @@ def _step(
     scaling: Scaling,
     x: np.ndarray,
     duals: np.ndarray,
+    coupled: bool,
     run: Run,
 ) -> _Answer | None:
-    """The solution of the QP that stands for the program near `x`."""
+    """The solution of the QP that stands for the program near `x`.
+
+    Unless `coupled`, it has only the Hessian's diagonal.
+    """
     weights, curved = np.append(-duals, 1.0), program.curved
     diagonal, below = hessian_parts(program, weights, weights[curved.row] * curved.derivative(x, 2))
+    below = below if coupled else csr_array(below.shape)
     diagonal = diagonal - block_eigenvalues(diagonal, below).clip(max=0)
     slopes = program.gradient(x, np.append(np.zeros_like(duals), 1.0))
     costs = slopes - diagonal * x - below @ x - x @ below
@@ -107,21 +108,23 @@ def _step(
 def _solve(
     upper: csr_array, costs: np.ndarray, rows: Rows, scaling: Scaling, run: Run
 ) -> _Answer | None:
-    """PIQP's last iterate, if it has one when the run expires."""
+    """PIQP's last iterate, unless the run expires first."""
     equal = np.flatnonzero(rows.low == rows.high)
     ranged = np.flatnonzero((rows.low < rows.high) & np.isfinite([rows.low, rows.high]).any(axis=0))
-    solver = piqp.SparseSolver()
-    for name, value in _SETTINGS.items():
-        setattr(solver.settings, name, value)
-
-    solver.setup(
+    matrices = (
         *(csc_matrix(upper), costs),
         *(csc_matrix(rows.matrix[equal]), rows.low[equal]),
         *(csc_matrix(rows.matrix[ranged]), rows.low[ranged], rows.high[ranged]),
         *(scaling.low, scaling.high),
     )
-    status: Status = "optimal" if solver.solve() == piqp.PIQP_SOLVED else "failed"
-    found, duals = solver.result, np.zeros(len(rows.low))
-    duals[equal], duals[ranged] = -found.y, found.z_l - found.z_u
-    finite = np.isfinite(found.x).all() and np.isfinite(duals).all()
-    return _Answer(status, np.array(found.x), duals) if finite else None
+    seconds = _SECONDS_PER_ENTRY * (upper.nnz + rows.matrix.nnz)
+    if seconds > np.clip(run.seconds_left / 4, _BRIEF, _LONG):
+        answer = call_apart(*matrices, watch=lambda work, stop: watched(work, run, stop))
+    else:
+        answer = call(*matrices)
+    if answer is None:
+        return None
+    duals = np.zeros(len(rows.low))
+    solved, x, duals[equal], duals[ranged] = answer
+    finite = np.isfinite(x).all() and np.isfinite(duals).all()
+    return _Answer("optimal" if solved else "failed", x, duals) if finite else None

@@ -10,7 +10,6 @@ import numpy as np
 from dedmodel.run import DEFAULT_GAP, relative_gap
 from dedmodel.solvers.arrays.duality import dual_bound, refutes
 from dedmodel.solvers.arrays.program import Program
-from dedmodel.tolerances import TOLERANCE
 
 Status = Literal["optimal", "limit", "infeasible", "failed"]
 
@@ -62,7 +61,7 @@ def judged(
     program: Program, status: Status, x: np.ndarray, duals: np.ndarray, message: str = ""
 ) -> Solution:
     """An iterate with the bound that its multipliers prove; without its values if infeasible."""
-    feasible = program.excesses(x).max(initial=0) <= TOLERANCE
+    feasible = program.admits(x)
     if not feasible and refutes(program, x, duals):
         return INFEASIBLE
     bound = dual_bound(program, x, duals)

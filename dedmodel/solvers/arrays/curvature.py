@@ -40,14 +40,20 @@ def block_eigenvalues(diagonal: np.ndarray, below: csr_array) -> np.ndarray:
     """For each variable, a lower bound on the eigenvalues of its diagonal block."""
     if not below.nnz:
         return diagonal
-    _, labels = connected_components(below, directed=False)
-    order, sizes = np.argsort(labels, kind="stable"), np.bincount(labels)
-    least, below, stops = diagonal.copy(), below[order][:, order], np.cumsum(sizes)
-    for start, stop in zip((stops - sizes)[sizes > 1], stops[sizes > 1], strict=True):
-        block, members = below[start:stop, start:stop], order[start:stop]
-        if stop - start <= _LARGEST_DENSE_BLOCK and np.isfinite(diagonal[members]).all():
-            eigenvalues = np.linalg.eigvalsh(block.toarray() + np.diag(diagonal[members]))
-            least[members] = eigenvalues[0] - _EIGENVALUE_ERROR * np.abs(eigenvalues).max()
-        else:  # Gershgorin's discs
-            least[members] -= abs(block).sum(axis=0) + abs(block).sum(axis=1)
+    _, block = connected_components(below, directed=False)
+    size, entries = np.bincount(block)[block], below.tocoo()
+    least = diagonal - abs(below).sum(axis=0) - abs(below).sum(axis=1)  # Gershgorin's discs
+    solvable = ~np.isin(block, block[~np.isfinite(diagonal)])
+    for width in np.unique(size[(size > 1) & (size <= _LARGEST_DENSE_BLOCK)]):
+        alike = np.flatnonzero((size == width) & solvable)
+        members = alike[np.argsort(block[alike], kind="stable")]
+        place = np.full(len(diagonal), -1)
+        place[members] = np.arange(len(members))
+        stacked = np.zeros((len(members), width))  # the blocks of this width, one under another
+        stacked[place[members], place[members] % width] = diagonal[members]
+        row, column, inside = place[entries.row], place[entries.col], place[entries.row] >= 0
+        stacked[row[inside], column[inside] % width] = entries.data[inside]
+        eigenvalues = np.linalg.eigvalsh(stacked.reshape(-1, width, width))
+        error = _EIGENVALUE_ERROR * np.abs(eigenvalues).max(axis=1, initial=0)
+        least[members] = np.repeat(eigenvalues[:, 0] - error, width)
     return least

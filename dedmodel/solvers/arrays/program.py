@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from dedmodel.errors import InputError
+from dedmodel.tolerances import TOLERANCE
 
 _TOUCHING = 1e-9  # limits that cross by less than this share of their size meet, but for rounding
 
@@ -126,6 +127,17 @@ class Program:
         """By how much `x` breaks each constraint; negative where there is room."""
         values = self.rows(x)[:-1]
         return np.maximum(self.row_low - values, values - self.row_high)
+
+    def admits(self, x: np.ndarray) -> bool:
+        """Whether `x` meets every constraint within a solver's tolerance."""
+        return bool(self.excesses(x).max(initial=0) <= TOLERANCE)
+
+    def widened(self, rows: float, bounds: np.ndarray | float) -> "Program":
+        """The program with more room in each row, and for each continuous variable."""
+        bounds = np.where(self.integer, 0.0, bounds)
+        row_low, row_high = self.row_low - rows, self.row_high + rows
+        low, high = self.low - bounds, self.high + bounds
+        return replace(self, low=low, high=high, row_low=row_low, row_high=row_high)
 
     def middle(self) -> np.ndarray:
         """Halfway between the bounds; without two of them, as near to zero as allowed."""

@@ -10,7 +10,6 @@ from dedmodel.solvers.continuous import polish, solve_continuous
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.outer.relaxation import Relaxation
 from dedmodel.solvers.solution import Solution
-from dedmodel.tolerances import TOLERANCE
 
 # The fixed work of a run without a time limit. With one, five times the binaries are allowed.
 _ROUNDS = 30
@@ -66,6 +65,6 @@ def _is_settled(best: Solution, run: Run) -> bool:
 
 
 def _as_is(program: Program, x: np.ndarray) -> Solution:
-    if program.excesses(x).max(initial=0) > TOLERANCE:
+    if not program.admits(x):
         return Solution("failed")
     return Solution("limit", x, float(program.rows(x)[-1]))
