@@ -21,6 +21,7 @@ from dedmodel.errors import InputError, InputWarning, unknown
 from dedmodel.run import DEFAULT_GAP, Outcome, Run
 from dedmodel.solvers.ipopt import has_ipopt
 from dedmodel.system import System
+from hybrid.conduct import conduct
 
 with clock.loading():
     import pyomo.core as pyo
@@ -160,7 +161,7 @@ def _solve(model: pyo.ConcreteModel, system: System, form: str, run: Run) -> Out
     """With valve points, the problem without the user's constraints gives a start and a bound."""
     if form != "exact" or run.solver is not None or model.component("valve") is None:
         return solve_custom(model, system, form, run)
-    free = find_method("auto")(system, replace(run.share(_SEARCH_SHARE), silent=True))
+    free = conduct(find_method("auto"), system, replace(run.share(_SEARCH_SHARE), silent=True))
     if free.bound == math.inf:
         return free
     outcome = solve_custom(model, system, form, replace(run, start=free.outputs))

@@ -8,11 +8,11 @@ from dataclasses import replace
 import numpy as np
 import pyomo.core as pyo
 
-from dedmodel.audit import FEASIBILITY_TOLERANCE
 from dedmodel.errors import InputError
 from dedmodel.model.builder import build
 from dedmodel.model.cells import cells_around
 from dedmodel.model.readout import outputs_of, prices_of, set_outputs
+from dedmodel.polling import until_expired
 from dedmodel.run import Outcome, Run
 from dedmodel.solvers.arrays.program import UnreadableError
 from dedmodel.solvers.components.checking import first_broken
@@ -22,6 +22,7 @@ from dedmodel.solvers.modelled import solve_in_house
 from dedmodel.solvers.scip import has_scip
 from dedmodel.solvers.solution import Solution
 from dedmodel.system import System
+from dedmodel.tolerances import AUDIT
 from hybrid.external import solve_and_polish, why_none
 
 _NO_SCHEDULE = "no schedule meets the model's constraints, your own included"
@@ -29,9 +30,10 @@ _NO_SCHEDULE = "no schedule meets the model's constraints, your own included"
 
 def solve_custom(model: pyo.ConcreteModel, system: System, form: str, run: Run) -> Outcome:
     """A schedule that meets every active constraint, and a bound on the model's objective."""
-    with restated(model) as plain:
+    outcome = Outcome(reason=why_none(Solution("limit")))
+    with restated(model) as plain, until_expired(run):
         outcome = _solve_plain(plain, system, form, run)
-    if outcome.outputs is not None and (broken := first_broken(model, FEASIBILITY_TOLERANCE)):
+    if outcome.outputs is not None and (broken := first_broken(model, AUDIT)):
         return Outcome(bound=outcome.bound, reason=f"the solver's answer breaks {broken}")
     return outcome
 
@@ -61,7 +63,7 @@ def _solve(model: pyo.ConcreteModel, run: Run) -> Solution:
     if run.solver not in (None, "highs"):
         return solve_and_polish(model, run, str(run.solver))
     try:
-        return solve_in_house(model, run)
+        return solve_in_house(model, run, confirming=True)
     except UnreadableError as error:
         if run.solver is None and has_scip():
             return solve_and_polish(model, run, "scip")

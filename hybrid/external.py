@@ -8,8 +8,10 @@ import pyomo.core as pyo
 
 from dedmodel.model.builder import build
 from dedmodel.model.readout import outputs_of, prices_of
+from dedmodel.polling import until_expired
 from dedmodel.run import Outcome, Run
-from dedmodel.solvers.arrays.reader import UnreadableError, read
+from dedmodel.solvers.arrays.program import UnreadableError
+from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.continuous import polish
 from dedmodel.solvers.ipopt import has_ipopt
 from dedmodel.solvers.modelled import solve_in_house
@@ -25,9 +27,10 @@ _TIGHT_TOLERANCE = 1e-9  # for an answer that we cannot polish
 
 def solve_externally(system: System, run: Run, form: str) -> Outcome:
     """The answer of `run.solver`, polished to our feasibility tolerance, and its bound."""
-    model = build(system, form)
-    solution = solve_and_polish(model, run, run.solver or "scip")
-    found = Outcome()
+    solution, found = Solution("limit"), Outcome()
+    with until_expired(run):
+        model = build(system, form)
+        solution = solve_and_polish(model, run, run.solver or "scip")
     if solution.has_values and np.isfinite(outputs := outputs_of(model)).all():
         if system.is_feasible(outputs):
             local = not (system.has_convex_curves and solution.is_proven)

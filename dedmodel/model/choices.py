@@ -10,6 +10,7 @@ from dedmodel.data.columns import Columns
 from dedmodel.data.curves import Curve, Piece, is_convex
 from dedmodel.model.components import weighted_sum
 from dedmodel.model.relaxations import has_one_formula
+from dedmodel.polling import polled
 
 _VARIABLES = {"chosen": pyo.Binary, "part": pyo.Reals, "valve": pyo.Reals}
 _ROWS = "one_piece", "sum_of_parts", "piece_low", "piece_high", "valve_crest", "valve_trough"
@@ -21,12 +22,13 @@ def add_choices(model: pyo.ConcreteModel, columns: Columns, curves: Sequence[Cur
         model.add_component(name, pyo.Var(pyo.Any, domain=domain, dense=False))
     for name in _ROWS:
         model.add_component(name, pyo.Constraint(pyo.Any))
-    total = pyo.quicksum(
-        _cost(model, t + 1, name, curve)
+    places = (
+        (t, name, curve)
         for name, curve, on in zip(columns.names, curves, columns.on.T, strict=True)
         if not is_convex(curve)
         for t in np.flatnonzero(on).tolist()
     )
+    total = pyo.quicksum(_cost(model, t + 1, name, curve) for t, name, curve in polled(places))
     for name in (*_VARIABLES, *_ROWS):
         if not len(model.component(name)):
             model.del_component(name)

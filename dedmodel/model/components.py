@@ -14,6 +14,7 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from dedmodel.families.balance import Losses
 from dedmodel.families.draft import Block, Draft
 from dedmodel.model.sums import Sum
+from dedmodel.polling import polled
 
 _ALWAYS_THERE = ("ramp", "group", "headroom", "spinning")  # even if empty: users' code reads them
 
@@ -29,7 +30,7 @@ def new_model(draft: Draft) -> tuple[pyo.ConcreteModel, list[Any]]:
         domain = pyo.Binary if block.binary else pyo.Reals
         model.add_component(block.name, component := pyo.Var(*_index(model, block), domain=domain))
         limits = zip(component.values(), _finite(block.low), _finite(block.high), strict=True)
-        for variable, low, high in limits:
+        for variable, low, high in polled(limits):
             variable.setlb(low)
             variable.setub(high)
         variables += component.values()
@@ -44,9 +45,8 @@ def add_rows(model: pyo.ConcreteModel, draft: Draft, variables: Sequence[Any]) -
         if not len(block.low) and block.name not in _ALWAYS_THERE:
             continue
         model.add_component(block.name, component := pyo.Constraint(*_index(model, block)))
-        for key, low, high in zip(
-            block.indices(), _finite(block.low), _finite(block.high), strict=True
-        ):
+        limits = zip(block.indices(), _finite(block.low), _finite(block.high), strict=True)
+        for key, low, high in polled(limits, 16):
             span = slice(starts[row], starts[row + 1])
             body = weighted_sum(weights[span], (variables[k] for k in columns[span]))
             if not body.nargs():  # a row must hold a variable
@@ -66,7 +66,7 @@ def add_losses(model: pyo.ConcreteModel, losses: Losses) -> None:
         output = outputs_in(model, t)
         quadratic = pyo.quicksum(
             output[i] * weighted_sum(upper[i, columns], [output[j] for j in columns])
-            for i, columns in partners.items()
+            for i, columns in polled(partners.items(), 2)
         )
         model.loss[t] = quadratic + weighted_sum(losses.linear, output) + losses.constant
 
@@ -75,9 +75,8 @@ def expression_of(terms: Sum, variables: Sequence[Any]) -> Any:
     parts = [weighted_sum(terms.c1, (variables[k] for k in terms.variable.tolist()))]
     if not parts[0].nargs():  # an objective or a row must hold a variable
         parts = [LinearExpression([MonomialTermExpression((0.0, variables[0]))])]
-    for k, _, c2, amp, freq, origin, exp_amp, rate in zip(
-        *(a.tolist() for a in terms[1:]), strict=True
-    ):
+    numbers = zip(*(a.tolist() for a in terms[1:]), strict=True)
+    for k, _, c2, amp, freq, origin, exp_amp, rate in polled(numbers):
         x = variables[k]
         if c2:
             parts.append(c2 * x**2)

@@ -37,8 +37,7 @@ class Engine:
         self._smallest = 1e-9 if program.integer.any() else 1e-12
         self.set({"output_flag": False, "threads": 1, "small_matrix_value": self._smallest})
         self.set(options)
-        slopes = program.gradient(program.middle(), np.append(np.zeros_like(program.row_low), 1.0))
-        self._cost_factor = self._scaling.cost_factor(slopes)
+        self._cost_factor = self._scaling.cost_factor(program.slopes(program.middle()))
         self._accepted = self._pass_model() != highspy.HighsStatus.kError
         highs, stop = self._highs, self._stop
         for callback in (highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt):

@@ -2,29 +2,56 @@
 
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyo
 
+from dedmodel.polling import until_expired
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.program import Program
 from dedmodel.solvers.arrays.reader import read
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.outer.loop import solve_program
 from dedmodel.solvers.solution import Solution
+from dedmodel.tolerances import AUDIT, TOLERANCE
+
+_SPARE = 0.8 * TOLERANCE  # by which rows may give way, so that the answer still passes its checks
 
 
 def solve_highs(
     model: pyo.ConcreteModel, run: Run, *, warm: bool = False, **settings: Any
 ) -> Solution:
     """As `run_highs`. `warm` starts a MILP from the model's present values."""
-    program = read(model)
-    start = program.present_values() if warm else None
-    return _loaded(program, run_highs(program, run, start=start, **settings))
+    with until_expired(run):
+        program = read(model)
+        start = program.present_values() if warm else None
+        return _loaded(program, run_highs(program, run, start=start, **settings))
+    return Solution("limit")
 
 
-def solve_in_house(model: pyo.ConcreteModel, run: Run) -> Solution:
-    """As `solve_program`, from the model's present values."""
-    program = read(model)
-    return _loaded(program, solve_program(program, run, program.present_values()))
+def solve_in_house(model: pyo.ConcreteModel, run: Run, *, confirming: bool = False) -> Solution:
+    """As `solve_program`, from the model's present values.
+
+    If `confirming`, "infeasible" means that no values would pass the audit's tolerance either.
+    """
+    with until_expired(run):
+        program = read(model)
+        solution = solve_program(program, run, program.present_values())
+        if confirming and solution.status == "infeasible":
+            solution = _within_tolerance(program, run, len(model.periods))
+        return _loaded(program, solution)
+    return Solution("limit")
+
+
+def _within_tolerance(program: Program, run: Run, periods: int) -> Solution:
+    # Bounds hold the reach of the initial outputs, to which every step may add the tolerance.
+    widest = solve_program(program.widened(AUDIT, AUDIT * periods), run)
+    if not widest.has_values:
+        return widest
+    free = np.where(program.low < program.high, _SPARE, 0.0)
+    near = solve_program(program.widened(_SPARE, free), run)
+    if near.has_values:
+        return near
+    return Solution("failed", message="the constraints conflict by about the tolerance, 1e-6")
 
 
 def _loaded(program: Program, solution: Solution) -> Solution:

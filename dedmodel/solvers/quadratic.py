@@ -93,7 +93,7 @@ def _step(
     diagonal, below = hessian_parts(program, weights, weights[curved.row] * curved.derivative(x, 2))
     below = below if coupled else csr_array(below.shape)
     diagonal = diagonal - block_eigenvalues(diagonal, below).clip(max=0)
-    slopes = program.gradient(x, np.append(np.zeros_like(duals), 1.0))
+    slopes = program.slopes(x)
     costs = slopes - diagonal * x - below @ x - x @ below
     units, factor = diags_array(scaling.units), scaling.cost_factor(slopes)
     rows = scaling.rows(tangent.linear[:-1], tangent.row_low, tangent.row_high, 0.0)

@@ -89,6 +89,10 @@ class Program:
         """The objective's linear coefficients."""
         return self.linear[[-1]].toarray()[0]
 
+    def slopes(self, x: np.ndarray) -> np.ndarray:
+        """The objective's gradient."""
+        return self.gradient(x, np.append(np.zeros_like(self.row_low), 1.0))
+
     def with_rows(self, matrix: Any, low: np.ndarray, high: np.ndarray) -> "Program":
         """The program with more linear constraints, which come after its own."""
         more, height = csr_array(matrix), len(self.row_low)

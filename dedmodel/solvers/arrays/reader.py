@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 
 from dedmodel.errors import InputError
 from dedmodel.memory import collector_paused
+from dedmodel.polling import polled
 from dedmodel.solvers.arrays.program import NO_CURVED, Curved, Products, Program, UnreadableError
 from dedmodel.solvers.components import inventory
 
@@ -28,7 +29,7 @@ def read(model: pyo.ConcreteModel) -> Program:
     objective = active_objective(model)
     terms = _Terms({id(variable): column for column, variable in enumerate(variables)})
     limits = []
-    for constraint in constraints:
+    for constraint in polled(constraints, 16):
         low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
         constant = terms.add_row(constraint, body, 1.0)
         limits.append((_or(low, -math.inf) - constant, _or(high, math.inf) - constant))
@@ -125,7 +126,7 @@ class _Terms:
         if isinstance(node, nodes.LinearExpression):
             return self._add_linear(node.args, factor)
         if isinstance(node, nodes.SumExpression) or node.is_named_expression_type():
-            return sum(self._add(term, factor) for term in node.args)
+            return sum(self._add(term, factor) for term in polled(node.args))
         if isinstance(node, nodes.NegationExpression):
             return self._add(node.args[0], -factor)
         if isinstance(node, nodes.ProductExpression):

@@ -1,15 +1,20 @@
 """The loop: HiGHS bounds the relaxation, a local solve finds values, and both add knots."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
+from dedmodel.polling import until_expired
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.program import Program
 from dedmodel.solvers.continuous import polish, solve_continuous
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.outer.relaxation import Relaxation
-from dedmodel.solvers.solution import Solution
+from dedmodel.solvers.solution import Solution, Status
+from dedmodel.tolerances import EDGE, excusable
 
 # The fixed work of a run without a time limit. With one, five times the binaries are allowed.
 _ROUNDS = 30
@@ -23,41 +28,81 @@ def solve_program(program: Program, run: Run, start: np.ndarray | None = None) -
         best = solve_continuous(program, run, start)
         if program.is_linear:
             return best
+    elif start is None or np.isnan(start).all():
+        best = Solution("limit")
     else:
-        best = (
-            Solution("limit")
-            if start is None or np.isnan(start).all()
-            else polish(program, run, start)
-        )
+        best = polish(program, run, start)
     if _is_settled(best, run):
         return best
-    relaxation, rounds = Relaxation(program), 0
-    nodes = None if run.timed else _NODES
+    bound = -math.inf
+    with until_expired(run):
+        for relaxed, found in _rounds(program, run, best.values):
+            best, bound = found.or_better(best), max(bound, relaxed.bound)
+            if _contradicts(program, bound, best):
+                if bound < math.inf or _violation(program, best) <= EDGE:
+                    run.fault("the outer approximation cut off a feasible point")
+                bound = -math.inf
+                break
+            if bound == math.inf or run.closes(best.objective, max(bound, best.bound)):
+                break
+    if (best := best.or_better(Solution("limit", bound=bound))).status == "infeasible":
+        return best
+    status: Status = "optimal" if run.closes(best.objective, best.bound) else "limit"
+    return replace(best, status=status)
+
+
+def _rounds(
+    program: Program, run: Run, incumbent: np.ndarray | None
+) -> Iterator[tuple[Solution, Solution]]:
+    """Each relaxation's solution, and the feasible one that was found near it, if any."""
+    relaxation, nodes = Relaxation(program), None if run.timed else _NODES
     most_binaries = program.integer.sum() + _ADDED_BINARIES * (5 if run.timed else 1)
-    if best.values is not None:
-        relaxation.tighten(best.values)
-    while not _is_settled(best, run) and (run.timed or rounds < _ROUNDS):
-        milp, rounds = relaxation.milp(), rounds + 1
+    for point in (incumbent, _fractional_optimum(program, run)):
+        if point is not None:
+            relaxation.tighten(point)
+    for _ in count() if run.timed else range(_ROUNDS):
+        milp = relaxation.milp()
         if milp.integer.sum() > most_binaries:
             relaxation.give_up_sines()
             if (milp := relaxation.milp()).integer.sum() > most_binaries:
-                break
+                return
         warm = np.full(len(milp.low), np.nan)
-        if best.values is not None:
-            warm[: len(best.values)] = best.values
+        if incumbent is not None:
+            warm[: len(incumbent)] = incumbent
         relaxed = run_highs(milp, run.share(0.9), gap=run.gap / 2, start=warm, node_limit=nodes)
-        if relaxed.status == "infeasible":
-            return best if best.has_values else relaxed
-        best = best.or_better(Solution("limit", bound=relaxed.bound, message=relaxed.message))
         if relaxed.values is None:
-            break
+            yield relaxed, Solution("limit", message=relaxed.message)
+            return
         x = relaxed.values[: len(program.low)].clip(program.low, program.high)
         local = polish(program, run, x)
-        best = local.or_better(best) if local.has_values else best.or_better(_as_is(program, x))
+        found = local if local.has_values else _as_is(program, x)
+        yield relaxed, found
+        if found.objective < (math.inf if incumbent is None else program.rows(incumbent)[-1]):
+            incumbent = found.values
         changed = [relaxation.tighten(point) for point in (x, local.values) if point is not None]
-        if not any(changed) or (relaxed.status != "optimal" and not run.timed):
-            break
-    return replace(best, status="optimal" if run.closes(best.objective, best.bound) else "limit")
+        if run.expired or not any(changed) or (relaxed.status != "optimal" and not run.timed):
+            return
+
+
+def _fractional_optimum(program: Program, run: Run) -> np.ndarray | None:
+    """Knots there make the first MILP as tight as the program without its whole numbers."""
+    if program.is_linear or not program.integer.any() or program.curved.is_sine.any():
+        return None
+    fractional = replace(program, integer=np.zeros_like(program.integer))
+    return solve_continuous(fractional, run.share(0.2)).values
+
+
+def _contradicts(program: Program, bound: float, best: Solution) -> bool:
+    """Whether the bound lies above the best values by more than their tolerance excuses."""
+    if best.values is None:
+        return False
+    slopes = program.slopes(best.values)
+    excused = excusable(best.objective, np.abs(slopes).sum(), _violation(program, best))
+    return bound > best.objective + excused
+
+
+def _violation(program: Program, found: Solution) -> float:
+    return math.inf if found.values is None else program.excesses(found.values).clip(0).sum()
 
 
 def _is_settled(best: Solution, run: Run) -> bool:

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from dedmodel.polling import polled
 from dedmodel.solvers.arrays.program import Program, UnreadableError
 from dedmodel.solvers.arrays.ranges import implied_bounds
 from dedmodel.solvers.outer.polyline import Polyline
@@ -45,12 +46,12 @@ class Relaxation:
         self._linear_rows = np.setdiff1d(np.arange(len(program.row_low)), list(terms))
         self._sides = []
         limits = {1.0: np.append(program.row_high, 0), -1.0: np.append(-program.row_low, np.inf)}
-        for row in sorted({*terms, len(program.row_low)}):
+        for row in polled(sorted({*terms, len(program.row_low)})):
             for sign, limit in limits.items():
                 if np.isfinite(limit[row]):
                     polylines = [
                         Polyline(j, shape, sign * weight, rate, shift, self._low[j], self._high[j])
-                        for j, shape, weight, rate, shift in terms[row]
+                        for j, shape, weight, rate, shift in polled(terms[row])
                     ]
                     self._sides.append(_Side(row, sign, limit[row], polylines))
 
@@ -80,13 +81,13 @@ class Relaxation:
         program = self._program
         integer = [*program.integer.tolist(), *[False] * len(self._rotations)]
         draft = _Draft(self._low.copy(), self._high.copy(), integer)
-        for row in self._linear_rows.tolist():
+        for row in polled(self._linear_rows.tolist()):
             draft.add_row(self._linear_part(row, 1.0), program.row_low[row], program.row_high[row])
         for column, (columns, weights) in enumerate(self._rotations, len(program.low)):
             draft.add_row([*zip(columns, weights, strict=True), (column, -1.0)], 0.0, 0.0)
-        for side in self._sides:
+        for side in polled(self._sides, 16):
             entries, constant = self._linear_part(side.row, side.sign), -self._doubts[side.row]
-            for polyline in side.polylines:
+            for polyline in polled(side.polylines):
                 start, steps = draft.add_polyline(polyline)
                 entries += steps
                 constant += start
