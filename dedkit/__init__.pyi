@@ -4,7 +4,11 @@ from .cases import from_tables as from_tables
 from .cases import list_cases as list_cases
 from .cases import load as load
 from .cases import save as save
+from .changing.answers import Scenarios as Scenarios
+from .changing.answers import WhatIf as WhatIf
 from .changing.change import change as change
+from .changing.what_if import run_scenarios as run_scenarios
+from .changing.what_if import what_if as what_if
 from .checking import Check as Check
 from .checking import check as check
 from .comparing.comparison import Comparison as Comparison

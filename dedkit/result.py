@@ -39,7 +39,7 @@ class Result(ResultData):
 
     def save(self, path: PathLike) -> None:
         """Write .json (which `load_result` reads back), .csv, .xlsx or an .html report."""
-        (dedreport.write_result_report if _is_page(path) else dedreport.save_result)(self, path)
+        (dedreport.write_result_report if is_page(path) else dedreport.save_result)(self, path)
 
     def plot(self, ax: Axes | None = None, *, kind: PlotKind = "dispatch") -> Axes:
         """Draw the stacked dispatch against demand, or `dedkit.plots.plot_KIND` of another kind."""
@@ -66,7 +66,7 @@ class ParetoFront(FrontData[Result]):
 
     def save(self, path: PathLike) -> None:
         """Write .csv (the table), .xlsx or .json (with the schedules), or an .html report."""
-        (dedreport.write_front_report if _is_page(path) else dedreport.save_front)(self, path)
+        (dedreport.write_front_report if is_page(path) else dedreport.save_front)(self, path)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw emission against cost, with the compromise marked."""
@@ -76,5 +76,5 @@ class ParetoFront(FrontData[Result]):
         return dedreport.front_html(self)
 
 
-def _is_page(path: PathLike) -> bool:
+def is_page(path: PathLike) -> bool:
     return Path(path).suffix.lower() == ".html"

@@ -18,14 +18,14 @@ def as_total(problem: Draft, periods: int) -> None:
 def by_bus(problem: Draft, periods: int) -> None:
     if not problem.fields["demand"]:
         return
-    stated = _stated_by_bus(problem, periods)
+    total, alone = _per_period(problem, periods), len(problem.fields["buses"]) == 1
+    stated = total[:, None] if alone else _stated_by_bus(problem, periods)
     sums = stated.sum(axis=1)
-    total = _per_period(problem, periods)
     if (unshared := (sums == 0) & (total != 0)).any():
         raise InputError(f"no bus has demand in period {unshared.argmax() + 1} to share the total")
     factors = np.divide(total, sums, out=np.ones(periods), where=sums != 0)
     for bus, series in zip(problem.fields["buses"], stated.T * factors, strict=True):
-        if series.any():
+        if series.any() or alone:
             bus.put("demand", series.tolist())
     problem.put("demand", problem.default("demand"))
 

@@ -2,13 +2,14 @@
 
 import warnings
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from dedkit.cases import Case, as_problem
 from dedkit.changing.draft import FOLLOWS, Draft
 from dedkit.changing.editing import edit
 from dedkit.changing.targets import Slot
-from dedkit.changing.values import Changes, as_pairs, spelled
+from dedkit.changing.values import Changes, Pairs, as_pairs, spelled
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError, InputWarning, located
 
@@ -39,42 +40,43 @@ def change(problem: Case, changes: Changes) -> Problem:
 
 
 def change_with_remarks(
-    problem: Problem, pairs: list[tuple[str, Any]]
+    problem: Problem, pairs: Pairs, idle_is_odd: bool = True
 ) -> tuple[Problem, list[str]]:
     """The changed problem, and what its author may have overlooked."""
-    if not pairs:
-        return problem, []
     grid = problem.reading.grid
     try:
-        changed, remarks = _changed(problem, pairs)
+        changed, idle, remarks = _changed(problem, pairs)
     except InputError as error:
-        if grid is not None and _changed_if_valid(grid, pairs):
+        if grid is not None and _fits(grid, pairs):
             raise InputError(f"{error} ({_GRID_UNUSED})") from None
         raise
     if grid is not None:  # it is checked for overloads later, so it must not go stale
-        changed = changed.read_with(grid=_changed_if_valid(grid, pairs))
-    return changed, remarks
+        changed = changed.read_with(grid=partial(_changed_grid, grid, pairs))
+    return changed, idle * idle_is_odd + remarks
 
 
-def _changed(problem: Problem, pairs: list[tuple[str, Any]]) -> tuple[Problem, list[str]]:
-    draft, remarks, altered = Draft(problem), [], []
+def _changed(problem: Problem, pairs: Pairs) -> tuple[Problem, list[str], list[str]]:
+    draft, idle, altered = Draft(problem), [], []
     for target, value in pairs:
-        with located(_shown(target, value)):
+        with located(_shown([(target, value)])):
             slots = edit(draft, target, value)
         altered += slots
         if not slots:
-            remarks.append(f"{_shown(target, value)} changes nothing: the case has that value")
-    with located(
-        "with " + ", ".join(_shown(*pair) for pair in pairs[:3]) + ", ..." * (len(pairs) > 3)
-    ):
-        return draft.build(), [*remarks, *_left_behind(altered)]
+            idle.append(f"{_shown([(target, value)])} changes nothing: the case has that value")
+    with located(f"with {_shown(pairs)}"):
+        return draft.build(), idle, list(_left_behind(altered))
 
 
-def _changed_if_valid(problem: Problem, pairs: list[tuple[str, Any]]) -> Problem | None:
+def _changed_grid(grid: Any, pairs: Pairs) -> Problem:
+    return _changed(grid() if callable(grid) else grid, pairs)[0]
+
+
+def _fits(grid: Any, pairs: Pairs) -> bool:
     try:
-        return _changed(problem, pairs)[0]
+        _changed_grid(grid, pairs)
     except InputError:
-        return None
+        return False
+    return True
 
 
 def _left_behind(altered: list[Slot]) -> Iterator[str]:
@@ -93,6 +95,6 @@ def _left_behind(altered: list[Slot]) -> Iterator[str]:
             yield f"{owners[0].place(follower)}{others}: stated apart from {leader}, so unchanged"
 
 
-def _shown(target: str, value: Any) -> str:
-    text = spelled(target, value)
-    return text if len(text) <= 80 else text[:77] + "..."
+def _shown(pairs: Pairs) -> str:
+    text = ", ".join(spelled(*pair) for pair in pairs)
+    return text if len(text) <= 100 else text[:97] + "..."

@@ -9,6 +9,7 @@ from dedkit.changing.fields import Shape
 from dedmodel.errors import InputError
 
 Changes = Mapping[str, Any] | Iterable[str | tuple[str, Any]] | str
+Pairs = list[tuple[str, Any]]
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _PERCENT = re.compile(rf"([+-]?{_NUMBER})\s*%")
@@ -29,7 +30,7 @@ class Relative(NamedTuple):
         return value * (100 + self.percent) / 100 if self.percent else value
 
 
-def as_pairs(changes: Changes) -> list[tuple[str, Any]]:
+def as_pairs(changes: Changes) -> Pairs:
     """Targets with their values, from a dict or from texts such as "demand=-10%"."""
     given: Any = [changes] if isinstance(changes, str) else changes
     if not isinstance(given, Iterable):
@@ -91,7 +92,7 @@ def _number(text: str) -> float | Relative:
             share = float(percent[1])
             raise InputError(
                 f"a percentage needs a sign: +{text} adds that much, and {share - 100:+g}% "
-                f"leaves {text}"
+                f"leaves {text} (in a spreadsheet, format the cell as text to keep the sign)"
             )
         return Relative(float(percent[1]))
     if re.fullmatch(rf"\+{_NUMBER}", text):

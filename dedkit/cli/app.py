@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from dedkit import __version__
-from dedkit.cli.commands import check, compare, convert, export, listing, pareto, solve
+from dedkit.cli.commands import check, compare, convert, export, listing, pareto, solve, whatif
 from dedkit.cli.groups import with_groups
 from dedkit.cli.remarks import plain_warnings
 from dedmodel.errors import InputError
@@ -17,6 +17,7 @@ from dedreport.terminal import notify
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command("solve")(with_groups(solve.command))
 app.command("check")(with_groups(check.command))
+app.command("whatif")(with_groups(whatif.command))
 app.command("compare")(with_groups(compare.command))
 app.command("pareto")(with_groups(pareto.command))
 app.command("export")(with_groups(export.command))

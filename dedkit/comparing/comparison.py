@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import dedreport
@@ -13,7 +12,7 @@ from dedkit.comparing.plan import Budget, Cases, Methods, labelled_cases, plan_t
 from dedkit.comparing.repeating import parameters_by_label, python_call
 from dedkit.comparing.running.conduct import conduct
 from dedkit.comparing.tally import Tally
-from dedkit.result import Result
+from dedkit.result import Result, is_page
 from dedkit.solving import objective_from
 from dedreport.data.comparison import ComparisonData, Setup
 
@@ -52,8 +51,8 @@ class Comparison(ComparisonData[Result]):
 
     def save(self, path: PathLike) -> None:
         """Write .csv (the summary), .md, .tex, .xlsx, .json or an .html report."""
-        is_page = Path(path).suffix.lower() == ".html"
-        (dedreport.write_comparison_report if is_page else dedreport.save_comparison)(self, path)
+        write = dedreport.write_comparison_report if is_page(path) else dedreport.save_comparison
+        write(self, path)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw a box plot of each method's runs."""

@@ -1,0 +1,1 @@
+"""What a change does to a case, as words, tables, files and pages."""

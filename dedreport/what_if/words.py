@@ -1,0 +1,106 @@
+"""The finding of a what-if in words, the same on the terminal and in a report."""
+
+from dedreport.data.result import ResultData
+from dedreport.data.what_if import ScenariosData, WhatIfData
+from dedreport.wording import Fact, counted, decimals_for, number, objective_name, percent
+
+UNSURE = "smaller than the proven gaps can vouch for"
+
+
+def signed(value: float | None, scale: float | None) -> str:
+    """A difference, to the decimals of the amounts that differ."""
+    if value is None or value != value:
+        return "-"
+    return f"{value:+z,.{decimals_for(scale or 0.0, 6)}f}"
+
+
+def verdict(study: WhatIfData) -> str:
+    before, after = study.base.objective_value, study.changed.objective_value
+    if before is None or after is None:
+        sides = ("The base case", study.base), ("The changed case", study.changed)
+        return " ".join(_fate(name, result) for name, result in sides)
+    name, amount = objective_name(study.base.objective), signed(after - before, before)[1:]
+    if not amount.strip("0."):
+        return f"The {name} stays at {number(before)}."
+    share = f" ({percent(abs((after - before) / before))})" if before else ""
+    moves = f"{'rises' if after > before else 'falls'} by {amount}{share}"
+    doubt = "" if study.conclusive or not study.proven_range else f", which is {UNSURE}"
+    return f"The {name} {moves}, from {number(before)} to {number(after)}{doubt}."
+
+
+def certainty(study: WhatIfData) -> str:
+    """What the bounds prove about the difference; nothing if a side has no schedule."""
+    if study.difference is None:
+        return ""
+    if study.proven_range is None:
+        return (
+            "There is no proven bound to vouch for this difference, so it may come from the search "
+            "and not from the change. The method auto proves one, unless it is given a window."
+        )
+    least, most = (signed(end, study.base.objective_value) for end in study.proven_range)
+    if least == most:
+        return "Both schedules are proven optimal, so this is the true difference."
+    words = f"The bounds prove that the true difference lies between {least} and {most}."
+    if study.conclusive or study.base.status == study.changed.status == "optimal":
+        return words
+    return f"{words} A longer time limit may narrow that range."
+
+
+def facts(study: WhatIfData) -> list[Fact]:
+    found = [cost_fact("Base cost", study.base), cost_fact("Changed cost", study.changed)]
+    if study.difference is not None:
+        found.append(Fact("Difference", signed(study.difference, study.base.cost), "in cost"))
+    if study.emission_difference is not None:
+        before, after = study.base.emission, study.changed.emission
+        amount = signed(study.emission_difference, before)
+        found.append(Fact("Emission", amount, f"from {number(before)} to {number(after)}"))
+    return found
+
+
+def cost_fact(label: str, result: ResultData) -> Fact:
+    gap = "" if result.gap is None else f", gap {percent(result.gap)}"
+    return Fact(label, number(result.cost), result.status.replace("_", " ") + gap)
+
+
+def notes(sides: dict[str, ResultData]) -> list[str]:
+    """What the solves had to say. A note that all of them share stands once."""
+    own = {
+        name: [*r.notes, *_shed(r), *["interrupted"] * r.interrupted] for name, r in sides.items()
+    }
+    shared = [n for n in next(iter(own.values())) if all(n in each for each in own.values())]
+    return shared + [f"{name}: {n}" for name, each in own.items() for n in each if n not in shared]
+
+
+def scenarios_verdict(scenarios: ScenariosData) -> str:
+    table, base = scenarios.table, scenarios.base
+    solved = table.dropna(subset="cost")
+    words = f"{len(solved):,} of {counted(len(scenarios.changes), 'scenario')} found a schedule."
+    if not base.feasible:
+        return f"{words} {_fate('The base case', base)}"
+    if len(solved):
+        least, most = (signed(end, base.cost) for end in solved["difference"].agg(["min", "max"]))
+        span = least if least == most else f"between {least} and {most}"
+        words += f" The cost differs from the base's {number(base.cost)} by {span}."
+    return words
+
+
+def scenario_remarks(scenarios: ScenariosData) -> list[str]:
+    """Why scenarios have no schedule, and what their solves had to say."""
+    failed = [f"Scenario {name} failed: {error}" for name, error in scenarios.errors.items()]
+    results = {f"Scenario {name}": own.changed for name, own in scenarios.solved.items()}
+    unsolved = [_fate(name, result) for name, result in results.items() if not result.feasible]
+    return failed + unsolved + notes({"Base": scenarios.base, **results})
+
+
+def _fate(name: str, result: ResultData) -> str:
+    if result.feasible:
+        return f"{name} costs {number(result.cost)}."
+    state = "is infeasible" if result.status == "infeasible" else "has no solution"
+    return f"{name} {state}: {(result.reason or 'no schedule meets every constraint').rstrip('.')}."
+
+
+def _shed(result: ResultData) -> list[str]:
+    if result.outputs is None:
+        return []
+    energy = result.problem.period_hours * result.outputs[:, result.problem.kinds.shed].sum()
+    return [f"{number(energy, 3)} MWh of demand is shed"] * bool(energy > 1e-4)
