@@ -81,6 +81,17 @@ def test_a_version_1_study_always_opens_and_a_newer_one_is_refused(tmp_path):
         compare(folder)
 
 
+def test_a_version_1_study_of_a_richer_case_resumes_and_plots(tmp_path):
+    folder = shutil.copytree(Path(__file__).with_name("study_v1"), tmp_path / "study")
+    (saved,) = (r for r in map(dedkit.load_result, folder.glob("runs/*")) if r.method == "pso")
+    settings = {"evaluations": 100, "options": {"population": 10}, "emission_price": 2.0}
+    again = dedkit.compare(saved.problem, "pso", 1, bound=False, jobs=1, study=folder, **settings)
+    assert again.runs["seconds"][0] == saved.seconds
+    assert again.setup.versions[0] == "0.1.0"
+    curve = again.convergence.query("against == 'evaluations'")
+    assert curve[["at", "median"]].values.tolist() == [[100, saved.objective_value]]
+
+
 def test_a_killed_study_resumes_in_another_process(tmp_path):
     script = f"""
 import os, sys, dedkit
