@@ -2,8 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from functools import partial
-from typing import Any
+from contextlib import suppress
 
 from dedkit.cases import Case, as_problem
 from dedkit.changing.draft import FOLLOWS, Draft
@@ -43,15 +42,12 @@ def change_with_remarks(
     problem: Problem, pairs: Pairs, idle_is_odd: bool = True
 ) -> tuple[Problem, list[str]]:
     """The changed problem, and what its author may have overlooked."""
-    grid = problem.reading.grid
     try:
         changed, idle, remarks = _changed(problem, pairs)
     except InputError as error:
-        if grid is not None and _fits(grid, pairs):
+        if _fits_the_unused_grid(problem, pairs):
             raise InputError(f"{error} ({_GRID_UNUSED})") from None
         raise
-    if grid is not None:  # it is checked for overloads later, so it must not go stale
-        changed = changed.read_with(grid=partial(_changed_grid, grid, pairs))
     return changed, idle * idle_is_odd + remarks
 
 
@@ -67,16 +63,10 @@ def _changed(problem: Problem, pairs: Pairs) -> tuple[Problem, list[str], list[s
         return draft.build(), idle, list(_left_behind(altered))
 
 
-def _changed_grid(grid: Any, pairs: Pairs) -> Problem:
-    return _changed(grid() if callable(grid) else grid, pairs)[0]
-
-
-def _fits(grid: Any, pairs: Pairs) -> bool:
-    try:
-        _changed_grid(grid, pairs)
-    except InputError:
-        return False
-    return True
+def _fits_the_unused_grid(problem: Problem, pairs: Pairs) -> bool:
+    with suppress(InputError):
+        return problem.reading.grid is not None and bool(_changed(problem.reading.grid(), pairs))
+    return False
 
 
 def _left_behind(altered: list[Slot]) -> Iterator[str]:

@@ -153,11 +153,10 @@ def test_a_change_with_less_effect_than_it_seems_earns_a_warning(text, words):
         change(GRID, [text])
 
 
-def test_a_grid_that_was_left_out_follows_the_changes_and_is_named_in_a_refusal():
-    flat = Problem(demand=GRID.demand, units=[GRID.units[0].replace(bus=None)]).read_with(grid=GRID)
-    assert change(flat, ["demand=+50%"]).reading.grid().demand == (60, 60)
+def test_a_grid_that_was_left_out_is_named_in_a_refusal():
+    flat = Problem(demand=GRID.demand, units=[GRID.units[0].replace(bus=None)])
     with pytest.raises(InputError, match="--network"):
-        change(flat, ["L2.limit=5"])
+        change(flat.read_with(grid=lambda: GRID), ["L2.limit=5"])
 
 
 def targets(record, prefix=""):
