@@ -10,8 +10,11 @@ from dedkit.comparing.running.trial import Ending, Key
 from dedkit.result import Result
 from dedreport.data.convergence import Trace
 
-_FIGURES = ("cost", "emission", "objective_value", "lower_bound", "seconds", "evaluations")
-RUN_COLUMNS = ("case", "method", "seed", "status", *_FIGURES, "error")
+_FIGURES = (
+    "cost", "emission", "objective_value", "lower_bound", "seconds", "evaluations",
+    "violation_before_repair",
+)  # fmt: skip
+RUN_COLUMNS = ("case", "method", "seed", "status", *_FIGURES[:-1], "error", _FIGURES[-1])
 
 
 class Tally:

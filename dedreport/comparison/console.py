@@ -1,6 +1,7 @@
 """A comparison on the terminal."""
 
 from dedreport.comparison.sections import findings
+from dedreport.console.fitting import say_wrapped
 from dedreport.data.comparison import ComparisonData
 from dedreport.terminal import print_table, say
 
@@ -12,4 +13,4 @@ def print_comparison(comparison: ComparisonData) -> None:
         for table in section.tables:
             print_table(table.header, table.rows, table.left)
         for paragraph in section.paragraphs:
-            say(paragraph)
+            say_wrapped(paragraph)

@@ -26,9 +26,9 @@ _PICTURES = (
 
 
 def write_comparison_report(comparison: ComparisonData, path: PathLike) -> None:
-    setup = sections.setup_section(comparison.setup)
-    setup = setup._replace(paragraphs=[*setup.paragraphs, comparison.setup.command])
-    parts = [*sections.findings(comparison), *_pictures(comparison), setup]
+    parts = [*sections.findings(comparison), *_pictures(comparison)]
+    for setup in sections.setup_sections(comparison.setup):
+        parts.append(setup._replace(paragraphs=[*setup.paragraphs, comparison.setup.command]))
     write_page(path, _summary(comparison), parts)
 
 
@@ -69,8 +69,13 @@ def _summary(comparison: ComparisonData) -> Summary:
         verdict=_verdict(comparison, leaders),
         tone="bad" if not feasible else "doubtful" if comparison.interrupted else "good",
         facts=facts,
-        notes=[INTERRUPTED] * comparison.interrupted + run_remarks(comparison),
+        notes=[INTERRUPTED] * comparison.interrupted + run_remarks(comparison) + _notes(comparison),
     )
+
+
+def _notes(comparison: ComparisonData) -> list[str]:
+    """What the readers had to say about the input."""
+    return [f"{case}: {n}" for case, own in comparison.problems.items() for n in own.reading.notes]
 
 
 def _least(values: pd.Series) -> pd.Series:

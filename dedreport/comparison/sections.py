@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import pandas as pd
+
 from dedreport.comparison import tables
 from dedreport.data.comparison import ComparisonData, Setup
 from dedreport.data.statistics import SIGNIFICANCE
@@ -18,7 +20,8 @@ def findings(comparison: ComparisonData) -> Iterator[Section]:
         f"The {objective_name(comparison.objective)} of the feasible runs. The last two columns "
         "show the mean as a percentage above the case's best run, and above its proven bound."
     )
-    yield Section("Summary", [words], tables=[tables.summary_table(comparison.summary)])
+    summary = tables.summary_table(comparison.summary)
+    yield Section("Summary", [words, *_repairs(comparison)], tables=[summary])
     if comparison.lower_bounds or comparison.published:
         sources = list(_sources(comparison))
         yield Section("Reference costs", sources, tables=[tables.reference_table(comparison)])
@@ -29,8 +32,10 @@ def findings(comparison: ComparisonData) -> Iterator[Section]:
         yield Section("Mean ranks", [words], tables=[tables.mean_rank_table(ranks)])
 
 
-def setup_section(setup: Setup) -> Section:
+def setup_sections(setup: Setup) -> Iterator[Section]:
     """Its last sentence leads up to `setup.command`, which each format sets in its own way."""
+    if not setup.command:
+        return
     seeds, (*earlier, version) = setup.seeds, setup.versions
     used = f"the seeds {seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"the seed {seeds[0]}"
     words = [f"Each method ran on one thread with {used}, in dedkit {version}."]
@@ -41,7 +46,7 @@ def setup_section(setup: Setup) -> Section:
         budget = _budget(setup.time_limit, parameters)
         words.append(f"Method {method}: {budget}" + (f"; {listed}." if listed else "."))
     varies = " (with a time limit, the results vary with the machine)" * bool(setup.time_limit)
-    return Section("How to repeat this", [*words, f"This repeats the comparison{varies}:"])
+    yield Section("How to repeat this", [*words, f"This repeats the comparison{varies}:"])
 
 
 def run_remarks(comparison: ComparisonData) -> list[str]:
@@ -63,6 +68,15 @@ def _budget(time_limit: float | None, parameters: Mapping[str, Any]) -> str:
     ]
     limits += [] if time_limit is None else [f"{time_limit:g} s"]
     return f"at most {' and '.join(limits)} a run" if limits else "its usual fixed work"
+
+
+def _repairs(comparison: ComparisonData) -> Iterator[str]:
+    for (case, method), runs in comparison.runs.groupby(["case", "method"], sort=False):
+        if len(sizes := runs.get("violation_before_repair", pd.Series()).dropna()):
+            yield (
+                f"{len(sizes)} of {counted(len(runs), 'run')} of {method} on {case} ended up to "
+                f"{sizes.max():.3g} MW infeasible; their costs are those after one final repair."
+            )
 
 
 def _sources(comparison: ComparisonData) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from dedreport.comparison.sections import findings, setup_section
+from dedreport.comparison.sections import findings, setup_sections
 from dedreport.data.comparison import ComparisonData
 from dedreport.tables import Table
 
@@ -41,7 +41,7 @@ def _document(
     command: str,
 ) -> str:
     blocks = []
-    for section in (*findings(comparison), setup_section(comparison.setup)):
+    for section in (*findings(comparison), *setup_sections(comparison.setup)):
         blocks += [*map(table, section.tables), *map(paragraph, section.paragraphs)]
     return "\n\n".join([*blocks, command]) + "\n"
 

@@ -18,13 +18,15 @@ Best = TypeVar("Best", bound=ResultData, covariant=True)
 
 
 class Setup(NamedTuple):
-    """What a reader needs in order to repeat a comparison."""
+    """What a reader needs in order to repeat a comparison. Empty unless `compare` made it."""
 
-    command: str
-    versions: tuple[str, ...]  # of dedkit: several, if the study folder has outlived an upgrade
-    seeds: range
-    time_limit: float | None
-    parameters: Mapping[str, Mapping[str, Any]]  # by method, with the defaults and the budget
+    command: str = ""
+    versions: tuple[
+        str, ...
+    ] = ()  # of dedkit: several, if the study folder has outlived an upgrade
+    seeds: range = range(0)
+    time_limit: float | None = None
+    parameters: Mapping[str, Mapping[str, Any]] = {}  # by method, with the defaults and the budget
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -38,7 +40,7 @@ class ComparisonData(Generic[Best]):
     interrupted: bool = False
     objective: Objective = LEAST_COST
     traces: Mapping[tuple[str, str, int], Trace] = field(default_factory=dict)
-    setup: Setup
+    setup: Setup = field(default_factory=Setup)
 
     @cached_property
     def summary(self) -> pd.DataFrame:

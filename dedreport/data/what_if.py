@@ -53,6 +53,10 @@ class WhatIfData(Generic[Side]):
         noise = _ROUNDING * abs(self.base.objective_value or 0.0)
         return self.proven_range[0] > noise or self.proven_range[1] < -noise
 
+    @property
+    def has_hull_prices(self) -> bool:
+        return all(side.hull for side in (self.base, self.changed) if side.feasible)
+
     @cached_property
     def energy(self) -> pd.DataFrame:
         """MWh over the horizon for each unit and other source, and for demand and losses."""
@@ -60,18 +64,26 @@ class WhatIfData(Generic[Side]):
 
     @cached_property
     def prices(self) -> pd.DataFrame:
-        """The marginal price of energy in each period."""
-        return self._beside(_prices, "period")
+        """The price of one more MWh in each period: the hull price, if both sides have one."""
+        return self._beside(self._prices, "period")
 
     @cached_property
     def bus_prices(self) -> pd.DataFrame:
         """The mean price over the horizon at each bus; empty without a grid."""
-        return self._beside(_bus_prices, "bus")
+        return self._beside(self._bus_prices, "bus")
 
     def __repr__(self) -> str:
         figures = f"base {self.base.status}, changed {self.changed.status}"
         found = "" if self.difference is None else f", difference={self.difference:.10g}"
         return f"<WhatIf {', '.join(self.changes)}: {figures}{found}>"
+
+    def _prices(self, side: Side) -> dict[int, float]:
+        prices = side.hull if self.has_hull_prices else side.multipliers
+        return dict(enumerate(prices.energy, 1)) if prices else {}
+
+    def _bus_prices(self, side: Side) -> dict[Any, float]:
+        prices = side.hull_bus_prices if self.has_hull_prices else side.bus_prices
+        return {} if prices is None else prices.mean().to_dict()
 
     def _beside(
         self, figures: Callable[[Side], dict[Any, float]], label: str, absent: float = math.nan
@@ -151,11 +163,3 @@ def _energy(result: ResultData) -> dict[str, float]:
     if problem.loss:
         power["(losses)"] = result.audit.losses
     return {name: problem.period_hours * float(mw.sum()) for name, mw in power.items()}
-
-
-def _prices(result: ResultData) -> dict[int, float]:
-    return dict(enumerate(result.multipliers.energy, 1)) if result.multipliers else {}
-
-
-def _bus_prices(result: ResultData) -> dict[str, float]:
-    return {} if result.bus_prices is None else result.bus_prices.mean().to_dict()

@@ -1,8 +1,9 @@
 """A what-if on the terminal. The verdict comes last, where the eye is when the command ends."""
 
+from dedreport.console.fitting import print_fitted, say_wrapped
 from dedreport.data.what_if import ScenariosData, WhatIfData
 from dedreport.pages.layout import Section
-from dedreport.terminal import notify, print_table, say
+from dedreport.terminal import say
 from dedreport.what_if import sections, words
 from dedreport.wording import size_of
 
@@ -17,15 +18,15 @@ def print_what_if(study: WhatIfData) -> None:
         for section in sections.price_sections(study, _MOST_ROWS):
             _print(section)
     say()
-    say(words.verdict(study))
+    say_wrapped(words.verdict(study))
     if certainty := words.certainty(study):
-        say(certainty)
+        say_wrapped(certainty)
     facts = words.facts(study)
     width = max(len(fact.value) for fact in facts)
     for label, value, remark in facts:
         say(f"  {label:<12}  {value:>{width}}  {remark}")
     for note in words.notes({"Base": study.base, "Changed": study.changed}):
-        notify(f"note: {note}")
+        say_wrapped(note)
 
 
 def print_scenarios(scenarios: ScenariosData) -> None:
@@ -34,14 +35,11 @@ def print_scenarios(scenarios: ScenariosData) -> None:
     _print(sections.scenario_section(scenarios))
     say()
     for line in (*words.scenario_remarks(scenarios), words.scenarios_verdict(scenarios)):
-        say(line)
+        say_wrapped(line)
 
 
 def _print(section: Section) -> None:
-    say()
-    for paragraph in section.paragraphs:
-        say(paragraph)
     for table in section.tables:
-        print_table(table.header, table.rows, table.left)
-        if table.omitted:
-            say(f"Not shown: {table.omitted}. --out or --json gives them all.")
+        print_fitted(table, "--out or --json gives them all.")
+    for paragraph in section.paragraphs:
+        say_wrapped(paragraph)

@@ -40,7 +40,7 @@ def scenarios_html(scenarios: ScenariosData) -> str:
 def _summary(study: WhatIfData) -> Summary:
     problem, sides = study.base.problem, {"Base": study.base, "Changed": study.changed}
     infeasible = any(side.status == "infeasible" for side in sides.values())
-    notes = [words.certainty(study), *words.notes(sides), *problem.reading.notes]
+    notes = [words.certainty(study), *words.notes(sides)]
     return Summary(
         title=problem.name or "What if",
         subtitle=f"{size_of(problem)}. What if {', '.join(study.changes)}?",
@@ -73,7 +73,7 @@ def _sections(study: WhatIfData) -> Iterator[Section]:
 def _scenarios_summary(scenarios: ScenariosData) -> Summary:
     problem = scenarios.base.problem
     whole = scenarios.base.feasible and scenarios.table["cost"].count() == len(scenarios.changes)
-    remarks = [*words.scenario_remarks(scenarios), *problem.reading.notes]
+    remarks = [*words.scenario_remarks(scenarios)]
     return Summary(
         title=problem.name or "Scenarios",
         subtitle=size_of(problem),

@@ -10,6 +10,8 @@ from dedreport.tables import Table
 from dedreport.what_if.words import UNSURE, signed
 from dedreport.wording import LOCAL_PRICES, counted, decimals_for, number, objective_name, percent
 
+_HULL_PRICES = "These are hull prices: the costs are not convex, so ripples and zones are bridged."
+
 
 def energy_section(study: WhatIfData, most: int) -> Section:
     words = "Energy over the horizon, in MWh."
@@ -19,7 +21,8 @@ def energy_section(study: WhatIfData, most: int) -> Section:
 
 
 def price_sections(study: WhatIfData, most: int) -> Iterator[Section]:
-    local = [LOCAL_PRICES] * (study.base.prices_are_local or study.changed.prices_are_local)
+    convex = not any(s.prices_are_local or s.hull_multipliers for s in (study.base, study.changed))
+    local = [] if convex else [_HULL_PRICES if study.has_hull_prices else LOCAL_PRICES]
     if len(study.prices.dropna(how="all")):
         words = "The price of one more MWh of demand, in each period."
         yield Section("Prices", [words, *local], tables=[_beside(study.prices, most)])

@@ -2,7 +2,15 @@
 
 from dedreport.data.result import ResultData
 from dedreport.data.what_if import ScenariosData, WhatIfData
-from dedreport.wording import Fact, counted, decimals_for, number, objective_name, percent
+from dedreport.wording import (
+    NEGLIGIBLE,
+    Fact,
+    counted,
+    decimals_for,
+    number,
+    objective_name,
+    percent,
+)
 
 UNSURE = "smaller than the proven gaps can vouch for"
 
@@ -100,7 +108,6 @@ def _fate(name: str, result: ResultData) -> str:
 
 
 def _shed(result: ResultData) -> list[str]:
-    if result.outputs is None:
+    if result.shed is None or result.shed.max() <= NEGLIGIBLE:
         return []
-    energy = result.problem.period_hours * result.outputs[:, result.problem.kinds.shed].sum()
-    return [f"{number(energy, 3)} MWh of demand is shed"] * bool(energy > 1e-4)
+    return [f"{number(result.problem.period_hours * result.shed.sum(), 3)} MWh of demand is shed"]

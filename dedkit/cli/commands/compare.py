@@ -11,7 +11,8 @@ import dedkit
 import dedreport
 from dedkit.cli import options as shared
 from dedkit.cli import studies
-from dedreport.terminal import notify, print_json
+from dedkit.cli.remarks import note
+from dedreport.terminal import print_json
 
 _STATED_ALWAYS = ("methods", "runs", "seed")
 _WITHOUT_EFFECT = ("out", "report", "as_json", "jobs", "scheduler")
@@ -125,7 +126,7 @@ def _save(comparison: "dedkit.Comparison", out: Path | None, report: Path | None
 
 def _show(comparison: "dedkit.Comparison", as_json: bool) -> None:
     for remark in dedreport.run_remarks(comparison):
-        notify(f"warning: {remark}")
+        note(remark, kind="warning")
     if as_json:
         print_json(dedreport.comparison_to_document(comparison))
     else:
