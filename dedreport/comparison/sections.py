@@ -96,4 +96,4 @@ def _friedman(cases: int, statistic: float, p_value: float) -> str:
         f"On each of {cases} cases, the methods are ranked by how often they are feasible and "
         f"then by their mean; 1 is best. Friedman's test gives a statistic of {statistic:.2f} and "
         f"p = {p_value:.3g}, so at the 5 % level {finding}."
-    ) + " With so few cases, p is only approximate." * (cases < _FEW_CASES)
+    ) + " With so few cases, p is only approximate." * bool(cases < _FEW_CASES)

@@ -51,7 +51,7 @@ class WhatIfData(Generic[Side]):
         if self.proven_range is None:
             return False
         noise = _ROUNDING * abs(self.base.objective_value or 0.0)
-        return self.proven_range[0] > noise or self.proven_range[1] < -noise
+        return bool(self.proven_range[0] > noise or self.proven_range[1] < -noise)
 
     @property
     def has_hull_prices(self) -> bool:
