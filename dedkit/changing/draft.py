@@ -28,7 +28,8 @@ class Draft:
     """
 
     def __init__(self, record: Record, label: str = "") -> None:
-        self.kind, self.label, self.original = type(record), label, record
+        self.kind, self.label = type(record), label
+        self.original: Any = record
         self._stated = record.stated if isinstance(record, Problem) else dict(record)
         self.fields = {
             name: self._opened(name, self._stated.get(name, self.default(name)))

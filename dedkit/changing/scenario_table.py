@@ -71,7 +71,7 @@ def _row(grid: Grid, number: int) -> Row:
             name = name or text_of(cell)
         elif heading.casefold() in _LIST_HEADINGS:
             with located(grid.where(number, column)):
-                pairs += as_pairs(list(filter(str.strip, re.split(r"[;\n]", text_of(cell)))))
+                pairs += as_pairs([t for t in re.split(r"[;\n]", text_of(cell)) if t.strip()])
         else:
             pairs.append((heading, _value(grid, number, column)))
     return Row(name or "; ".join(spelled(*pair) for pair in pairs), pairs, grid.where(number))

@@ -77,16 +77,19 @@ class WhatIfData(Generic[Side]):
         found = "" if self.difference is None else f", difference={self.difference:.10g}"
         return f"<WhatIf {', '.join(self.changes)}: {figures}{found}>"
 
-    def _prices(self, side: Side) -> dict[int, float]:
+    def _prices(self, side: ResultData) -> dict[int, float]:
         prices = side.hull if self.has_hull_prices else side.multipliers
         return dict(enumerate(prices.energy, 1)) if prices else {}
 
-    def _bus_prices(self, side: Side) -> dict[Any, float]:
+    def _bus_prices(self, side: ResultData) -> dict[Any, float]:
         prices = side.hull_bus_prices if self.has_hull_prices else side.bus_prices
         return {} if prices is None else prices.mean().to_dict()
 
     def _beside(
-        self, figures: Callable[[Side], dict[Any, float]], label: str, absent: float = math.nan
+        self,
+        figures: Callable[[ResultData], dict[Any, float]],
+        label: str,
+        absent: float = math.nan,
     ) -> pd.DataFrame:
         """Columns "base", "changed" and "difference". A side without figures is left blank."""
         sides = {"base": figures(self.base), "changed": figures(self.changed)}

@@ -115,8 +115,9 @@ def _draw_method(ax: Axes, points: pd.DataFrame, against: str, colour: str) -> A
     band = curve["at"], curve["lower"], curve["upper"]
     ax.fill_between(*band, step="post", color=colour, alpha=0.18, linewidth=0)
     label = f"{name}: {number(curve['median'].iloc[-1])}"
-    look = {"color": colour, "markevery": [-1], "markersize": 4, "label": label}
-    return ax.step(curve["at"], curve["median"], "o-", where="post", **look)[0]
+    (line,) = ax.step(curve["at"], curve["median"], "o-", where="post", markevery=[-1], ms=4)
+    line.set(color=colour, label=label)
+    return line
 
 
 def _draw_box(ax: Axes, row: int, values: np.ndarray) -> None:

@@ -29,8 +29,8 @@ def plot_price_change(study: WhatIfData, ax: Axes | None = None) -> Axes:
     steps = period_axis(ax, max(study.base.problem, study.changed.problem, key=lambda p: p.periods))
     for side, colour in ("base", style.GREY), ("changed", style.BLUE):
         prices = study.prices[side].reindex(range(1, int(steps.edges[-1]) + 1)).to_numpy()
-        look = {"color": colour, "linewidth": steps.line_width, "label": side.capitalize()}
-        lines.append(ax.stairs(steps.mean(prices), steps.edges, baseline=None, **look))
+        lines.append(ax.stairs(steps.mean(prices), steps.edges, baseline=None, color=colour))
+        lines[-1].set(linewidth=steps.line_width, label=side.capitalize())
     ax.use_sticky_edges = False
     ax.set_ylabel("Price per MWh")
     style.add_legend(ax, lines, beside=True)
