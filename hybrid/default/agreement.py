@@ -7,6 +7,7 @@ from dedmodel.run import Run
 from dedmodel.system import System
 from hybrid.default.ledger import Ledger
 
+CONSENSUS = "the consensus bound"
 _MOST_UNITS = 40  # the rounding of a knapsack grows with the fleet, while the gap shrinks
 _MOST_OUTPUTS = 20_000  # unit-periods
 _MOST_CELLS = 20_000_000  # over all units and periods
@@ -24,31 +25,30 @@ class Agreement:
     def __init__(self, ledger: Ledger, consensus: Consensus) -> None:
         self.consensus, self._ledger = consensus, ledger
         self._gaps: list[float] = []  # where each grid stalled
-        self._stalled = False
+        self._stalled, self.promising = False, True  # whether a larger budget could help
 
-    def advance(self, run: Run, budget: float) -> bool:
-        """Work for about `budget` nominal seconds. Returns whether a larger budget could help."""
+    def advance(self, run: Run, budget: float) -> None:
+        """Work for about `budget` nominal seconds."""
         ledger, consensus = self._ledger, self.consensus
         consensus.ceiling = ledger.value
-        while not (ledger.settled or run.expired) and budget > 0:
+        while self.promising and budget > 0 and not (ledger.settled or run.expired):
             if self._stalled:
                 # A finer grid takes four times as long, and needs several sweeps to pay.
                 seconds = 16 * consensus.sweep_seconds
-                if self._is_spent() or seconds > run.seconds_left:
-                    return False
-                if seconds > 2 * budget:
-                    break
+                self.promising = not self._is_spent() and seconds < ledger.run.seconds_left
+                if not self.promising or seconds > min(2 * budget, run.seconds_left):
+                    return
                 consensus.halve_cells()
             before = consensus.bound
             consensus.sweep(run)
             consensus.sweep(run)
             budget -= 2 * consensus.sweep_seconds
-            ledger.prove(consensus.bound)
+            ledger.prove(consensus.bound, CONSENSUS)
+            self.promising = ledger.trusts(CONSENSUS)
             gap = ledger.value - consensus.bound
             self._stalled = consensus.bound - before <= _STALL * gap
             if self._stalled:
                 self._gaps.append(gap)
-        return True
 
     def _is_spent(self) -> bool:
         gaps, periods = self._gaps, self._ledger.system.periods

@@ -14,6 +14,7 @@ from hybrid.refine import refine
 
 _MOST_ROUNDS, _MOVES_PER_ROUND = 6, 500  # the latter for each unit and period
 _BISECTIONS = 8
+_SEARCH_SHARE = 0.7  # of a round's time; splicing and refining have the rest
 
 
 def search_capped(ledger: Ledger, floor: float, price: float, run: Run, moves: float) -> None:
@@ -31,7 +32,7 @@ def search_capped(ledger: Ledger, floor: float, price: float, run: Run, moves: f
         search = PairwiseSearch(priced, splice(priced, found), part)
         # At any price but the Lagrangian's, this floor is only an estimate.
         priced_floor = min(floor + price * cap, search.value - 1e-4 * abs(search.value))
-        search.improve(part.share(0.7), priced_floor, moves / rounds)
+        search.improve(part.share(_SEARCH_SHARE), priced_floor, moves / rounds)
         found.append(search.best)
         for outputs in _straddle(system, found, price):
             ledger.take(refine(system, outputs, part, crossing=rounds > 1))

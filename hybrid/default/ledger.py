@@ -9,20 +9,32 @@ from dedmodel.system import System
 
 
 class Ledger:
-    """Keeps the cheapest feasible schedule and the highest bound that the steps hand in."""
+    """Keeps the cheapest feasible schedule and the highest bound that the steps hand in.
+
+    A bound above a feasible schedule is a fault. Its source is then not believed again.
+    """
 
     def __init__(self, system: System, run: Run) -> None:
         self.system, self.run = system, run
         self.outputs: np.ndarray | None = None
-        self.value, self.bound = math.inf, -math.inf
+        self.value = math.inf
         self.prices: Prices | None = None  # those of `outputs`, if known
-        self.reason: str | None = None
         self.notes: tuple[str, ...] = ()
+        self._bounds: dict[str, float] = {}  # the highest from each source that is believed
+        self._reasons: dict[str, str] = {}
+        self._distrusted: set[str] = set()
+
+    @property
+    def bound(self) -> float:
+        return min(max(self._bounds.values(), default=-math.inf), self.value)
 
     @property
     def settled(self) -> bool:
         """Whether the schedule is proven optimal, or the system infeasible."""
         return self.bound == math.inf or self.run.closes(self.value, self.bound)
+
+    def trusts(self, source: str) -> bool:
+        return source not in self._distrusted
 
     def offer(self, outputs: np.ndarray | None, prices: Prices | None = None) -> None:
         if outputs is None or not self.system.is_feasible(outputs):
@@ -31,20 +43,37 @@ class Ledger:
             same = self.outputs is not None and np.allclose(outputs, self.outputs, 0, 1e-4)
             self.prices = prices or (self.prices if same else None)
             self.outputs, self.value = outputs, value
+            self._check_bounds()
             self.run.record(best=value)
         elif prices and outputs is self.outputs:
             self.prices = prices
 
-    def prove(self, bound: float) -> None:
-        # A bound clearly above a feasible schedule can only be a solver's numerical failure.
-        if self.bound < bound <= self.value + 1e-7 * abs(self.value):
-            self.bound = min(bound, self.value)
+    def prove(self, bound: float, source: str) -> None:
+        """Hand in a bound, which is infinite if there is no schedule."""
+        if self.trusts(source) and bound > self._bounds.get(source, -math.inf):
+            self._bounds[source] = bound
+            self._check_bounds()
             self.run.record(bound=self.bound)
 
-    def take(self, outcome: Outcome) -> None:
+    def take(self, outcome: Outcome, source: str = "a solver") -> None:
         self.offer(outcome.outputs, outcome.prices)
-        self.prove(outcome.bound)
-        self.reason, self.notes = outcome.reason or self.reason, self.notes + outcome.notes
+        self.prove(outcome.bound, source)
+        self.notes += outcome.notes
+        if outcome.reason:
+            self._reasons[source] = outcome.reason
 
     def outcome(self) -> Outcome:
-        return Outcome(self.outputs, self.bound, self.prices, self.reason, self.notes)
+        reason = next(iter(self._reasons.values()), None) if self.outputs is None else None
+        return Outcome(self.outputs, self.bound, self.prices, reason, self.notes)
+
+    def _check_bounds(self) -> None:
+        for source, bound in list(self._bounds.items()) if self.outputs is not None else ():
+            assert self.outputs is not None
+            if bound > self.value and self.system.contradicts(bound, self.outputs):
+                del self._bounds[source]
+                self._distrusted.add(source)
+                claim = f"a lower bound of {bound:,.10g}" if bound < math.inf else "'infeasible'"
+                self.run.fault(
+                    f"{source} gave {claim}, but a feasible schedule reaches {self.value:,.10g}; "
+                    "nothing that it proved is used"
+                )

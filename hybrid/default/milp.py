@@ -4,9 +4,39 @@ import math
 
 from dedmodel import clock
 from dedmodel.model.piecewise.envelope import Envelope
-from dedmodel.run import Run
+from dedmodel.run import Run, relative_gap
+from dedmodel.system import System
 from heuristics.repair import Repair
 from hybrid.default.ledger import Ledger
+
+MILP = "the MILP"
+_NEARLY_CLOSED = 1e-4  # a gap that leaves the MILP so little to do that it can take a larger case
+_EASY_OUTPUTS, _EASY_BINARIES = (600, 3_000), (80, 200)  # with an open gap, and a nearly closed one
+_LONE_PERIOD = 5  # times as many binaries are easy where no ramps join them
+_NODES, _ROUNDS = 400, 8  # of a first attempt
+_LARGEST, _BUILT_PER_SECOND = 30_000, 300  # outputs
+_NODE_WORK, _MOST_ROUNDS = 2_000_000, 50  # nodes times outputs, and rounds, without a time limit
+
+
+def may_be_easy(ledger: Ledger) -> bool:
+    return math.prod(ledger.system.shape) <= _EASY_OUTPUTS[_is_nearly_closed(ledger)]
+
+
+def close_gap_if_easy(ledger: Ledger, envelope: Envelope, run: Run, scale: int) -> None:
+    """Try if few binaries are left. A larger `scale` admits more, and works longer."""
+    most = _EASY_BINARIES[_is_nearly_closed(ledger)] * min(scale * run.effort, 2)
+    if envelope.binaries <= most * (_LONE_PERIOD if ledger.system.periods == 1 else 1):
+        close_gap(ledger, envelope, run, scale**2 * _NODES, scale * _ROUNDS, patient=scale > 1)
+
+
+def can_be_built(system: System, run: Run) -> bool:
+    """Whether building the model would leave time to solve it."""
+    return math.prod(system.shape) < min(_LARGEST, _BUILT_PER_SECOND * run.seconds_left)
+
+
+def close_gap_at_length(ledger: Ledger, envelope: Envelope, run: Run) -> None:
+    nodes = max(1, _NODE_WORK // math.prod(ledger.system.shape))
+    close_gap(ledger, envelope, run, *(() if run.timed else (nodes, _MOST_ROUNDS)))
 
 
 def close_gap(
@@ -27,7 +57,7 @@ def close_gap(
         from hybrid.refine import refine
     system, repair = ledger.system, Repair(ledger.system)
     gaps: list[float] = []
-    while len(gaps) < rounds and not (ledger.settled or run.expired):
+    while len(gaps) < rounds and ledger.trusts(MILP) and not (ledger.settled or run.expired):
         gaps.append(ledger.value - ledger.bound)
         if not patient and len(gaps) > 2 and gaps[-1] > gaps[-3] / 2:
             return
@@ -36,12 +66,16 @@ def close_gap(
         solution, relaxed = solve_piecewise(envelope, run, ledger.outputs, nodes)
         if relaxed is not None:
             ledger.offer(repair(relaxed[None])[0][0])
-        ledger.prove(solution.bound)
+        ledger.prove(solution.bound, MILP)
         if relaxed is None or solution.status != "optimal" or ledger.settled:
             return
         ledger.take(refine(system, relaxed, run))
         if not envelope.tighten(relaxed, _tolerance(ledger)):
             return
+
+
+def _is_nearly_closed(ledger: Ledger) -> bool:
+    return bool(relative_gap(ledger.value, ledger.bound) < _NEARLY_CLOSED)
 
 
 def _tolerance(ledger: Ledger) -> float:

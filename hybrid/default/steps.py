@@ -1,6 +1,7 @@
 """The steps that `auto` and `exact` are made of, on one shared ledger.
 
-Whatever needs Pyomo is imported only when it is reached, because a small case may never do so.
+Each takes the run that it may use. Solvers are imported only when they are reached, because a
+small case may never do so.
 """
 
 import math
@@ -11,38 +12,43 @@ import numpy as np
 
 from dedmodel import clock
 from dedmodel.bounds.consensus.sweeps import Consensus
-from dedmodel.bounds.lagrangian.ascent import ROUGH, Lagrangian, Stage
+from dedmodel.bounds.lagrangian.ascent import Lagrangian, Stage, nominal_seconds
 from dedmodel.bounds.lagrangian.domains import domains_below
-from dedmodel.data.objective import LEAST_EMISSION
 from dedmodel.model.piecewise.envelope import Envelope
-from dedmodel.run import Outcome, Prices, Run, relative_gap
+from dedmodel.run import Method, Outcome, Prices, Run
 from dedmodel.system import System
-from dedmodel.tolerances import TOLERANCE
+from dedmodel.tolerances import AUDIT
 from heuristics.pairwise.search import PairwiseSearch
 from heuristics.repair import Repair
-from hybrid.default.agreement import Agreement, suits_consensus
+from hybrid.default import milp
+from hybrid.default.agreement import CONSENSUS, Agreement, suits_consensus
+from hybrid.default.boxing import Boxing, binds, seconds_to_pay
 from hybrid.default.ledger import Ledger
-from hybrid.default.milp import close_gap
-from hybrid.default.polish import polish
+from hybrid.default.polish import leaving_time_to_polish, polish
 from hybrid.default.start import find_start
 
-_SMALL = 3_000  # unit-periods up to which a Pyomo model is cheap to build
-_LARGEST_MILP, _BUILT_PER_SECOND = 30_000, 300  # unit-periods
-_FEW_BINARIES, _NODES, _ROUNDS = 80, 400, 8
+LAGRANGIAN = "the Lagrangian bound"
+_QUICK_TO_POLISH = 3_000  # outputs
+_LEAST_MOVES = 200  # for each output, in any search
+_FINEST_PROOF, _DOMAIN_CELLS = 16_384, 4096  # cells for each unit
+_DOMAIN_TABLE = 20_000_000  # cells over all outputs
 _GRACE = 0.2  # seconds past the limit that the last refinement may take
-_NEARLY_CLOSED = 1e-4
 _FLEET_PRICES = "Ipopt gave no prices for {} of {} periods, so those are the Lagrangian's"
 
 
 class Steps:
-    def __init__(self, system: System, run: Run) -> None:
+    """`cleanest` is a method for the least emission, which gives a start under a cap."""
+
+    def __init__(self, system: System, run: Run, cleanest: Method) -> None:
         system = _within_demand(system)
         self.system, self.run, self.ledger = system, run, Ledger(system, run)
-        self.size = math.prod(system.shape)
-        self.lagrangian = Lagrangian(system)
+        self.working = leaving_time_to_polish(system, run)
+        self._size, self._cleanest = system.periods * len(system.units), cleanest
+        self._lagrangian = Lagrangian(system)
         self._floor = -math.inf  # the best Lagrangian bound
         self._search: PairwiseSearch | None = None
         self._agreement: Agreement | None = None
+        self._boxing: Boxing | None = None
 
     @property
     def open(self) -> bool:
@@ -50,131 +56,157 @@ class Steps:
         return self.ledger.outputs is not None and not (self.ledger.settled or self.run.expired)
 
     @property
-    def standard_moves(self) -> float:
-        """The search's work when there is no time limit."""
-        return self.run.effort * min(15_000 * self.size, 2_200_000 + 200 * self.size)
+    def promising(self) -> bool:
+        """Whether a larger budget could raise a bound other than the MILP's."""
+        return self.open and any(
+            part and part.promising for part in (self._boxing, self._agreement)
+        )
 
-    def begin(self) -> None:
-        """Solve a convex system outright. Otherwise get a first bound and a first schedule."""
-        ledger, run = self.ledger, self.run
+    def solve_if_convex(self, run: Run) -> None:
         if run.start is not None:
-            ledger.offer(run.start)
-            ledger.offer(Repair(self.system)(run.start[None])[0][0])
+            self.ledger.offer(run.start)
+            self.ledger.offer(Repair(self.system)(run.start[None])[0][0])
         if self.system.has_convex_curves:
             with clock.loading():
                 from hybrid.convex import solve_convex
-            ledger.take(solve_convex(self.system, run))
-        if ledger.settled:
-            return
-        self.lagrangian.ascend(run.share(0.2), ROUGH)
-        self._prove_floor(run.share(0.05), 1024)
-        if self.system.objective.emission_cap is not None:
-            self._begin_below_cap(self.system.objective.emission_cap)
-        elif not ledger.settled:
-            find_start(ledger, self.lagrangian.outputs, run)
+            self.ledger.take(solve_convex(self.system, self.run), "the convex solver")
 
-    def search(self, run: Run, moves: float) -> None:
-        ledger = self.ledger
+    def ascend(self, run: Run, stages: Sequence[Stage]) -> None:
+        self._lagrangian.ascend(run, stages)
+
+    def prove_prices(self, run: Run, cells: int) -> None:
+        if self._floor == -math.inf or not self.run.expired:
+            self._floor = max(self._floor, self._lagrangian.prove(run, cells))
+            self.ledger.prove(self._floor, LAGRANGIAN)
+
+    def ascend_if_quick(self, run: Run, stages: Sequence[Stage]) -> None:
+        """Better prices for the consensus to start from."""
+        wanted = self.open and not (self._boxes_lead or self._agreement)
+        if wanted and run.timed and nominal_seconds(self.system, stages) < run.seconds_left:
+            self.ascend(run, stages)
+            self.prove_prices(self.working, _FINEST_PROOF)
+
+    def find_start(self, _: Run) -> None:
+        """An answer matters more than its polish, so this may use the whole run."""
+        ledger, cap = self.ledger, self.system.objective.emission_cap
+        if cap is None:
+            find_start(ledger, self._lagrangian.outputs, self.run)
+        elif ledger.outputs is None:
+            least = self._cleanest(self.system, self.run)
+            ledger.offer(least.outputs)
+            if ledger.outputs is None and least.bound > cap + AUDIT:
+                low = f"no schedule emits less than {least.bound:,.2f}, and the cap is {cap:,.2f}"
+                reason = low if least.bound < math.inf else least.reason
+                ledger.take(Outcome(bound=math.inf, reason=reason), "the least emission")
+
+    def search(self, run: Run, part: float) -> None:
+        """The pairwise search, for a part of its standard number of moves."""
+        ledger, size = self.ledger, self._size
         if not self.open or ledger.outputs is None:
             return
+        standard = min(15_000 * size, 2_200_000 + _LEAST_MOVES * size)
+        moves = run.effort * max(part * standard, _LEAST_MOVES * size)
         if self.system.objective.emission_cap is not None:
             with clock.loading():
                 from hybrid.default.capped import search_capped
-            search_capped(ledger, self._floor, float(self.lagrangian.prices.emission), run, moves)
+            search_capped(ledger, self._floor, float(self._lagrangian.prices.emission), run, moves)
             return
         self._search = self._search or PairwiseSearch(self.system, ledger.outputs, self.run)
         self._search.adopt(ledger.outputs)
         self._search.improve(run, self._floor, moves, ledger.bound)
         ledger.offer(self._search.best)
 
-    def tighten_bound(self, run: Run, stages: Sequence[Stage]) -> None:
-        if self.open:
-            self.lagrangian.ascend(run.share(0.8), stages)
-            self._prove_floor(run, 16_384)
-
-    def seek_consensus(self, run: Run, budget: float) -> bool:
-        """Raise the bound beyond the Lagrangian's. Returns whether a larger budget could help."""
-        if not self.open or run.expired or not suits_consensus(self.system):
-            return False
-        if self._agreement is None:
-            prices, reference = self.lagrangian.prices, self.lagrangian.outputs
-            consensus = Consensus(self.system, prices, reference, self.ledger.value)
-            self._agreement = Agreement(self.ledger, consensus)
-        return self._agreement.advance(run, budget)
-
-    def close_gap_if_easy(self, run: Run, scale: int = 1) -> None:
-        """Try the MILP if few binaries are left. A larger `scale` admits more, and works longer."""
-        if not self.open or run.expired:
-            return
-        nearly_closed = relative_gap(self.ledger.value, self.ledger.bound) < _NEARLY_CLOSED
-        if self.size > (_SMALL if nearly_closed else _SMALL / 5):
-            return
-        envelope = self._reduced_envelope(run.share(0.2))
-        choices = envelope.binaries * (0.2 if self.system.periods == 1 else 1)
-        if choices <= _FEW_BINARIES * min(scale * run.effort, 2) * (2.5 if nearly_closed else 1):
-            close_gap(
-                self.ledger, envelope, run, scale**2 * _NODES, scale * _ROUNDS, patient=scale > 1
-            )
-
-    def close_gap(self, run: Run, nodes: int | None = None, rounds: float = math.inf) -> None:
-        """The MILP, unless building it, which cannot be interrupted, would use up the time."""
-        if self.open and self.size < min(_LARGEST_MILP, _BUILT_PER_SECOND * run.seconds_left):
-            close_gap(self.ledger, self._reduced_envelope(run.share(0.1)), run, nodes, rounds)
-
     def polish_if_small(self, run: Run) -> None:
-        if self.open and self.system.periods > 1 and self.size <= _SMALL:
+        if self.open and self.system.periods > 1 and self._size <= _QUICK_TO_POLISH:
             polish(self.ledger, run)
 
-    def _prove_floor(self, run: Run, cells: int) -> None:
-        self._floor = max(self._floor, self.lagrangian.prove(run, cells))
-        self.ledger.prove(self._floor)
+    def split_boxes(self, run: Run, seconds: float) -> None:
+        prices, seconds = self._lagrangian.prices, seconds * run.effort
+        if not self.open or run.expired:
+            return
+        if not self._boxing and seconds_to_pay(self.system, prices) < min(
+            seconds, run.seconds_left
+        ):
+            self._boxing = Boxing(self.ledger, prices)
+        if self._boxing:
+            self._boxing.advance(run, seconds)
 
-    def _reduced_envelope(self, run: Run) -> Envelope:
-        """The envelope of those outputs that a cheaper schedule could still have."""
-        if self._agreement:
-            return Envelope(self.system, self._agreement.consensus.domains())
-        lagrangian, ceiling = self.lagrangian, self.ledger.value
-        dual = lagrangian.rigorous_dual(run, min(4096, 20_000_000 // self.size + 32))
-        domains = domains_below(dual, lagrangian.prices, lagrangian.outputs, ceiling)
-        return Envelope(self.system, domains)
+    def seek_consensus(self, run: Run, seconds: float) -> None:
+        if not self.open or run.expired or self._boxes_lead or not suits_consensus(self.system):
+            return
+        if self._agreement is None:
+            prices, reference = self._lagrangian.prices, self._lagrangian.outputs
+            consensus = Consensus(self.system, prices, reference, self.ledger.value)
+            self._agreement = Agreement(self.ledger, consensus)
+        self._agreement.advance(run, seconds * run.effort)
+
+    def bound_periods(self, run: Run, seconds: float) -> None:
+        """The consensus only prices rows and reserve. Boxes hold each period to them."""
+        prices, agreement = self._lagrangian.prices, self._agreement
+        if not self.open or run.expired or self._boxes_lead or not binds(prices):
+            return
+        if agreement and self.ledger.trusts(CONSENSUS):
+            rebated, rebates = agreement.consensus.hand_over()
+            Boxing(self.ledger, prices, rebates, rebated).advance(run, seconds * run.effort)
+
+    def close_gap_if_easy(self, run: Run, scale: int) -> None:
+        if self.open and not run.expired and milp.may_be_easy(self.ledger):
+            milp.close_gap_if_easy(self.ledger, self._reduced_envelope(run), run, scale)
+
+    def close_gap(self, run: Run) -> None:
+        if self.open and milp.can_be_built(self.system, run):
+            milp.close_gap_at_length(self.ledger, self._reduced_envelope(run), run)
 
     def finish(self) -> Outcome:
         ledger = self.ledger
         polish(ledger, replace(self.run, deadline=self.run.deadline + _GRACE))
-        if ledger.outputs is not None:
-            self._complete_prices()
-        if ledger.bound == math.inf and ledger.reason is None:
-            with clock.loading():
-                from dedmodel.bounds.diagnosis import explain
-            ledger.reason = explain(self.system, self.run.within(30))
-        return ledger.outcome()
+        if ledger.outputs is None:
+            return ledger.outcome()
+        energy, reserve, rows, _ = self._lagrangian.prices
+        hull: Prices | None = Prices(energy, reserve, False, rows)
+        if self._floor == -math.inf:  # a convex problem is its own hull
+            hull = ledger.prices if ledger.prices and not ledger.prices.local else None
+        self._complete_prices(Prices(energy, reserve, True, rows))
+        return replace(ledger.outcome(), hull_prices=hull)
 
-    def _complete_prices(self) -> None:
-        ledger, (energy, reserve, *_) = self.ledger, self.lagrangian.prices
-        own = ledger.prices or Prices(energy * np.nan, reserve, local=True)
-        if (unknown := np.isnan(own.energy)).any():
-            energy, reserve = np.where(unknown, (energy, reserve), own[:2])
-            ledger.prices = Prices(energy, reserve, local=True)
-            ledger.notes += (_FLEET_PRICES.format(unknown.sum(), len(unknown)),)
+    @property
+    def _boxes_lead(self) -> bool:
+        return self._boxing is not None and self._boxing.promising
 
-    def _begin_below_cap(self, cap: float) -> None:
-        if self.ledger.outputs is not None:
+    def _reduced_envelope(self, run: Run) -> Envelope:
+        """The envelope of those outputs that a cheaper schedule could still have."""
+        ledger, lagrangian = self.ledger, self._lagrangian
+        if self._agreement and ledger.trusts(CONSENSUS):
+            return Envelope(self.system, self._agreement.consensus.domains())
+        if not ledger.trusts(LAGRANGIAN):
+            return Envelope(self.system)
+        dual = lagrangian.rigorous_dual(run, min(_DOMAIN_CELLS, _DOMAIN_TABLE // self._size + 32))
+        domains = domains_below(dual, lagrangian.prices, lagrangian.outputs, ledger.value)
+        return Envelope(self.system, domains)
+
+    def _complete_prices(self, spare: Prices) -> None:
+        """Fill in the periods for which the refinement gave none."""
+        ledger, own = self.ledger, self.ledger.prices
+        unknown = np.isnan(own.energy) if own else np.ones(self.system.periods, bool)
+        if not unknown.any():
             return
-        run = replace(self.run, silent=True, gap=1e-9)
-        cleanest = Steps(self.system.minimising(LEAST_EMISSION), run)
-        cleanest.begin()
-        cleanest.search(run.share(0.2), cleanest.standard_moves / 10)
-        least = cleanest.finish()
-        self.ledger.offer(least.outputs)
-        if self.ledger.outputs is None and least.bound > cap + TOLERANCE:
-            too_low = f"no schedule emits less than {least.bound:,.2f}, and the cap is {cap:,.2f}"
-            self.ledger.take(Outcome.infeasible(least.reason or too_low))
+        if own:
+            energy, reserve = np.where(unknown, spare[:2], own[:2])
+            known_rows = spare.rows if own.rows is None else own.rows
+            rows = np.where(unknown[:, None], spare.rows, known_rows)  # type: ignore[arg-type]
+            spare = Prices(energy, reserve, True, rows)
+        ledger.prices = spare
+        ledger.notes += (_FLEET_PRICES.format(unknown.sum(), len(unknown)),)
 
 
 def _within_demand(system: System) -> System:
-    """Cut limits that demand puts out of reach, lest a huge p_max make every grid coarse."""
+    """Cut limits that demand puts far out of reach, lest a huge p_max make every grid coarse."""
     if system.losses:
         return system
-    room = (system.demand - system.low.sum(axis=1)).max().clip(0)
-    high = np.minimum(system.high, system.low.max(axis=0) + 1.1 * room + 1)
-    return replace(system, high=high) if (high < system.high).any() else system
+    room = (system.demand - system.low @ system.supply).max().clip(0)
+    reach = np.where(system.supply, system.low.max(axis=0) + 1.1 * room + 1, np.inf)
+    return (
+        replace(system, high=np.minimum(system.high, reach))
+        if (system.high > reach).any()
+        else system
+    )

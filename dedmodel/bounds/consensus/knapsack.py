@@ -11,8 +11,9 @@ import numpy as np
 
 from dedmodel.compiled import kernel
 from dedmodel.families.balance import Losses
+from dedmodel.tolerances import AUDIT
 
-_MARGIN = 1e-5  # MW added to each side of the window, against rounding
+_MARGIN = 10 * AUDIT  # on each side of the window, for rounding and for a widened system
 
 
 class Knapsack:
@@ -24,7 +25,7 @@ class Knapsack:
     def __init__(
         self, cells: Sequence[np.ndarray], width: float, demand: float, losses: Losses | None
     ) -> None:
-        """`cells` holds, for each unit, a row of (low, high) in MW for each of its cells."""
+        """`cells` holds, for each unit, the least and most MW that each of its cells supplies."""
         least = most = demand
         if losses:
             cells, least, most = _net_of_losses(cells, demand, losses)

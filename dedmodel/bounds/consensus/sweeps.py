@@ -16,12 +16,14 @@ from dedmodel.bounds.consensus.knapsack import Knapsack
 from dedmodel.bounds.lagrangian.domains import intervals_of
 from dedmodel.bounds.lagrangian.dual import Dual, Multipliers
 from dedmodel.bounds.lagrangian.grid import make_grid, shared_widths
-from dedmodel.bounds.lagrangian.paths import Paths, find_paths, new_tables, window_minimum
+from dedmodel.bounds.lagrangian.paths import find_paths, new_paths, new_tables, window_minimum
 from dedmodel.model.piecewise.envelope import Domains
 from dedmodel.run import Run
 from dedmodel.system import System
+from dedmodel.tolerances import excusable
 
 _FIRST_CELLS = 800  # over all units
+_HANDED_OVER = 0.2, 0.3, 0.5, 1.0  # of what is left, in passes that favour no period
 
 
 @dataclass
@@ -65,11 +67,35 @@ class Consensus:
     def domains(self) -> Domains:
         return [
             [
-                intervals_of(axis, np.isin(np.arange(axis["cells"]), row[unit].cells))
-                for row in self._choices
+                intervals_of(axis, np.isin(np.arange(axis["cells"]), row[unit].cells), is_on)
+                for row, is_on in zip(self._choices, self._system.on[:, unit], strict=True)
             ]
             for unit, axis in enumerate(self._axes)
         ]
+
+    def hand_over(self) -> tuple[float, list[list[np.ndarray]]]:
+        """Leave the periods all that the units can spare, for a finer method to bound them.
+
+        Returns what the units' cheapest paths then cost, and by period and unit a polyline, in
+        rows of (output, cost), that lies above what the unit pays.
+        """
+        periods, units = range(self._system.periods), range(len(self._axes))
+        for part in _HANDED_OVER:
+            periods = periods[::-1]
+            for unit in units:
+                ahead = self._arrivals(unit, periods[::-1])
+                behind = np.zeros(len(self._choices[periods[0]][unit].cells))
+                for period in periods:
+                    choices = self._choices[period][unit]
+                    path = behind + choices.cost - choices.share + ahead[period]
+                    choices.share += part * np.minimum(path - path.min(), self.ceiling - self.bound)
+                    if period != periods[-1]:
+                        behind = self._onward(unit, behind, period, periods.step)
+        gap = self.ceiling - self.bound
+        paid = [
+            [_paid(self._axes[unit], row[unit], gap) for unit in units] for row in self._choices
+        ]
+        return self._cheapest_paths(), paid
 
     def sweep(self, run: Run) -> None:
         """Pass once through the horizon, the other way than last time, raising `bound`."""
@@ -98,7 +124,7 @@ class Consensus:
         if least == math.inf:  # only rounding can shut out the known schedule: change nothing
             return np.ones(len(total), bool)
         self.bound += least - (path - choices.share).min() - (others + choices.share).min()
-        kept = total - least <= max(0.0, self.ceiling - self.bound) + 1e-9 * abs(self.ceiling)
+        kept = total - least <= max(0.0, self.ceiling - self.bound) + excusable(self.ceiling)
         share = (path[kept] - others[kept]) / 2
         choices.cells, choices.cost = choices.cells[kept], choices.cost[kept]
         choices.share = share - share.min()
@@ -115,24 +141,26 @@ class Consensus:
 
     def _onward(self, unit: int, arrival: np.ndarray, period: int, step: int) -> np.ndarray:
         here, there = self._choices[period][unit], self._choices[period + step][unit]
-        cells, rise, fall = self._reach[unit]
+        cells, (rise, fall) = self._cells[unit], self._reach[unit][period + (step > 0)]
         below, above = (rise, fall) if step > 0 else (fall, rise)
         totals = np.full(cells, np.inf)
         totals[here.cells] = arrival + here.cost - here.share
-        window_minimum(totals, below, above, self._scratch, totals)
+        window_minimum(totals, cells, below, above, self._scratch, totals)
         return totals[there.cells]
 
     def _lay_out(self) -> None:
         """Price the cells of a new grid. Each takes over the share of the cell that it halves."""
-        system, (periods, units) = self._system, self._system.shape
+        system, periods = self._system, self._system.periods
         coarse, self._choices = self._choices, [[] for _ in range(periods)]
         in_use = [np.concatenate([c.cells for c in column]) for column in zip(*coarse, strict=True)]
         grid = make_grid(system, self._widths, only=[_halves(np.unique(c)) for c in in_use])
         tariff, constant = Dual(system, grid, traced=False).tariff(self._prices, self._reference)
-        tables = new_tables(grid, periods)
-        paths = Paths(np.empty(units), np.empty((units, periods), np.int64))
+        tables, paths = new_tables(grid, periods), new_paths(grid)
         self._axes, self._scratch = grid.axes, tables.scratch
-        self._reach = grid.axes[["cells", "rise", "fall"]].tolist()
+        self._cells, self._reach = (
+            grid.axes["cells"].tolist(),
+            grid.limits[["rise", "fall"]].tolist(),
+        )
         for unit, count in enumerate(grid.axes["cells"]):
             find_paths(grid, tariff, np.array([unit]), tables, paths)
             for period, cost in enumerate(tables.stage[:, :count]):
@@ -145,17 +173,31 @@ class Consensus:
         system, ends = self._system, []
         for unit, (axis, choices) in enumerate(zip(self._axes, self._choices[period], strict=True)):
             edges = axis["origin"] + axis["width"] * (choices.cells[:, None] + [0, 1])
-            ends.append(edges.clip(system.low[period, unit], system.high[period, unit]))
+            limits = system.low[period, unit], system.high[period, unit]
+            ends.append(system.supply[unit] * edges.clip(*limits))
         return Knapsack(ends, self._width * (1 + 1e-9), system.demand[period], system.losses)
 
     def _cheapest_sides(self) -> float:
-        total, periods = 0.0, range(self._system.periods)
+        total = self._cheapest_paths()
         for knapsack, row in zip(self._knapsacks, self._choices, strict=True):
             total += knapsack.start([choices.share for choices in row])
             knapsack.finish()
+        return total
+
+    def _cheapest_paths(self) -> float:
+        total, periods = 0.0, range(self._system.periods)
         for unit, last in enumerate(self._choices[-1]):
             total += (self._arrivals(unit, periods)[periods[-1]] + last.cost - last.share).min()
         return total
+
+
+def _paid(axis: np.void, choices: _Choices, gap: float) -> np.ndarray:
+    """In a cell that was dropped the unit pays so little that the period will not take it."""
+    own = choices.cost - choices.share
+    paid = np.full(axis["cells"] + 2, own.min() - gap)
+    paid[choices.cells + 1] = own
+    edges = axis["origin"] + axis["width"] * np.arange(axis["cells"] + 1)
+    return np.column_stack([edges, np.maximum(paid[1:], paid[:-1])])
 
 
 def _halves(cells: np.ndarray) -> np.ndarray:

@@ -5,16 +5,18 @@ so the number of rounds does not grow with the horizon. Any prices give a valid 
 """
 
 import math
+import statistics
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from dedmodel.bounds.lagrangian.dual import Dual, Multipliers
-from dedmodel.bounds.lagrangian.grid import make_grid, widths_for
-from dedmodel.data.objective import LEAST_EMISSION
+from dedmodel.bounds.lagrangian.grid import extent, make_grid, widths_for
+from dedmodel.data.curves import Curve, evaluate
 from dedmodel.run import Run
 from dedmodel.system import System
+from dedmodel.tolerances import EDGE
 
 _MOMENTUM = 0.8
 _PROOF_CELLS = 300_000_000  # over all units and periods; a second or two of work
@@ -36,7 +38,8 @@ FINEST = Stage(256, 600, 0.05, 0.005), Stage(2048, 200, 0.005, 0.00002)
 
 
 def nominal_seconds(system: System, stages: Sequence[Stage]) -> float:
-    return sum(s.rounds * (2e-4 + 4e-9 * s.cells * math.prod(system.shape)) for s in stages)
+    outputs = system.periods * len(system.units)
+    return sum(stage.rounds * (2e-4 + 4e-9 * stage.cells * outputs) for stage in stages)
 
 
 class Lagrangian:
@@ -64,7 +67,7 @@ class Lagrangian:
         return self.rigorous_dual(run, cells).value(self.prices, self.outputs)
 
     def rigorous_dual(self, run: Run, cells: int) -> Dual:
-        periods, units = self.system.shape
+        periods, units = self.system.periods, len(self.system.units)
         # Laying out a unit's nodes costs about as much as a hundred periods on them.
         affordable = min(_PROOF_CELLS, _CELLS_PER_SECOND * run.seconds_left)
         widths = widths_for(self.system, np.clip(affordable / units / (periods + 100), 32, cells))
@@ -100,19 +103,30 @@ def _blend(old: Sequence[np.ndarray], new: Sequence[np.ndarray], part: float) ->
     return [before + part * (after - before) for before, after in zip(old, new, strict=True)]
 
 
-def _merit_order_prices(system: System) -> tuple[Multipliers, tuple[float, ...]]:
-    """Prices from the units' mean slopes, and the size of a typical price of each kind."""
-    low, high = system.low.min(axis=0), system.high.max(axis=0)
-    spans = high - low + 1e-9
-    slopes = (system.values(high) - system.values(low)) / spans
-    order = np.argsort(slopes)
-    marginal = (low.sum() + spans[order].cumsum()).searchsorted(system.demand)
-    energy = slopes[order][marginal.clip(max=len(order) - 1)]
-    samples = np.linspace(low, high, 16)
-    variation = np.abs(np.diff(system.values(samples), axis=0)).sum()
+def _merit_order_prices(system: System) -> tuple[Multipliers, tuple[Any, ...]]:
+    """Prices from the columns' mean slopes, and the size of a typical price of each kind."""
+    spans = (system.high - system.low).clip(0) * system.supply
+    slopes = (system.values(system.high) - system.values(system.low)) / (spans + EDGE)
+    order = np.argsort(np.where(spans > 0, slopes, -np.inf))
+    needed = np.minimum(system.demand - system.low @ system.supply, spans.sum(axis=1) - EDGE)
+    reached = np.take_along_axis(spans, order, 1).cumsum(axis=1) > needed[:, None].clip(0)
+    periods = np.arange(system.periods)
+    marginal = periods, order[periods, reached.argmax(axis=1)]
+    energy = np.where(spans[marginal] > 0, slopes[marginal], 0.0)
+    typical = typical_slope(system, system.curves)
+    scale = np.maximum(np.abs(energy), typical)
     per_emission = 0.0
     if system.objective.emission_cap is not None:
-        emitted = system.minimising(LEAST_EMISSION).values(samples)
-        per_emission = variation / (np.abs(np.diff(emitted, axis=0)).sum() + 1e-9)
+        per_emission = typical / typical_slope(system, system.emission_curves)
     prices = Multipliers(energy, 0 * energy, np.zeros_like(system.rows.low), np.array(0.0))
-    return prices, (*[variation / spans.sum()] * 3, per_emission)
+    return prices, (scale, scale, scale[:, None], per_emission)
+
+
+def typical_slope(system: System, curves: Sequence[Curve]) -> float:
+    """The units' median steepness, which a penalty unit does not sway."""
+    samples = np.linspace(*extent(system), 16).T[system.kinds.units]
+    steepness = [
+        np.abs(np.diff(evaluate(curve, outputs))).sum() / (outputs[-1] - outputs[0] + EDGE)
+        for curve, outputs in zip(curves, samples, strict=False)
+    ]
+    return statistics.median_low([slope for slope in steepness if slope > 0] or [1.0])

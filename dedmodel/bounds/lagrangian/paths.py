@@ -1,4 +1,4 @@
-"""Each unit's cheapest path through its cells at given prices, by dynamic programming:
+"""Each column's cheapest path through its cells at given prices, by dynamic programming:
 
 total(t, c) = stage(t, c) + min of total(t - 1, b) over c - rise <= b <= c + fall,
 
@@ -11,16 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dedmodel.bounds.lagrangian.grid import Grid
-from dedmodel.compiled import inlined, kernel, subroutine
+from dedmodel.compiled import inlined, kernel, section, subroutine
 
-
-class Tariff(NamedTuple):
-    """A node is charged ``cost - linear P + quadratic P^2 - reserve held + emission emitted``."""
-
-    linear: np.ndarray  # units by periods
-    quadratic: np.ndarray
-    reserve: np.ndarray  # per period
-    emission: float
+# A node is charged ``cost - linear P + quadratic P^2 - service served + emission emitted``.
+TARIFF = np.dtype([(name, float) for name in ("linear", "quadratic", "service", "emission")])
 
 
 class Tables(NamedTuple):
@@ -32,8 +26,8 @@ class Tables(NamedTuple):
 
 
 class Paths(NamedTuple):
-    totals: np.ndarray  # per unit
-    nodes: np.ndarray  # units by periods
+    totals: np.ndarray  # per column
+    nodes: np.ndarray  # columns by periods
 
 
 def new_tables(grid: Grid, rows: int) -> Tables:
@@ -41,71 +35,80 @@ def new_tables(grid: Grid, rows: int) -> Tables:
     return Tables(np.empty((rows, cells)), np.empty((rows, cells)), np.empty((2, 3 * cells + 1)))
 
 
+def new_paths(grid: Grid) -> Paths:
+    return Paths(np.empty(len(grid.axes)), np.zeros(grid.limits.shape, np.int64))
+
+
 @kernel
-def find_paths(grid: Grid, tariff: Tariff, units: np.ndarray, tables: Tables, paths: Paths) -> None:
-    """Fill `paths` for the listed units. The tables are left holding the last one's values."""
-    periods, rows = grid.low.shape[1], len(tables.total)
-    for unit in units:
-        axis = grid.axes[unit]
+def find_paths(
+    grid: Grid, tariff: np.ndarray, columns: np.ndarray, tables: Tables, paths: Paths
+) -> None:
+    """Fill `paths` for the listed columns. The tables are left holding the last one's values."""
+    periods, rows = grid.limits.shape[1], len(tables.total)
+    for column in columns:
+        axis, limits = grid.axes[column], grid.limits[column]
         for period in range(periods):
             stage, total = tables.stage[period % rows], tables.total[period % rows]
-            _fill_stage(grid, tariff, unit, period, stage)
+            _fill_stage(grid.nodes, axis, period, limits[period], tariff[column, period], stage)
             if period:
-                before = tables.total[(period - 1) % rows][: axis.cells]
-                window_minimum(before, axis.rise, axis.fall, tables.scratch, total)
+                before, step = tables.total[(period - 1) % rows], limits[period]
+                window_minimum(before, axis.cells, step.rise, step.fall, tables.scratch, total)
             for cell in range(axis.cells):
                 total[cell] = total[cell] + stage[cell] if period else stage[cell]
-        total = tables.total[(periods - 1) % rows]
-        cell = _least_cell(total, 0, axis.cells)
-        paths.totals[unit] = total[cell]
-        for period in range(periods - 1, -1, -1) if rows >= periods else range(0, 0, -1):
-            paths.nodes[unit, period] = _least_node(grid, tariff, unit, period, cell)
-            start, stop = max(0, cell - axis.rise), min(axis.cells, cell + axis.fall + 1)
-            cell = _least_cell(tables.total[period - 1], start, stop)
+        start, stop = 0, axis.cells
+        for period in range(periods - 1, -1, -1):
+            total, step = tables.total[period % rows], limits[period]
+            cell = _least_cell(total, start, stop)
+            if period == periods - 1:
+                paths.totals[column] = total[cell]
+            if rows < periods:
+                break
+            node = _least_node(grid.nodes, axis, period, step, tariff[column, period], cell)
+            paths.nodes[column, period] = node
+            start = cell - step.rise if cell > step.rise else 0
+            stop = cell + step.fall + 1 if cell + step.fall < axis.cells else axis.cells
 
 
 @inlined
-def _terms(grid: Grid, tariff: Tariff, unit: int, period: int) -> tuple[float, ...]:
-    low, high = grid.low[unit, period], grid.high[unit, period]
-    linear, quadratic = tariff.linear[unit, period], tariff.quadratic[unit, period]
-    return low, high, linear, quadratic, tariff.reserve[period], tariff.emission
+def _charge(node: Any, limits: Any, tariff: Any, is_mark: bool) -> float:
+    output = node.output
+    served = node.service if node.service < limits.top - output else limits.top - output
+    served = served if tariff.service else 0.0  # it may be infinite
+    charge = node.cost + (tariff.quadratic * output - tariff.linear) * output
+    charge += tariff.emission * node.emission - tariff.service * served
+    return charge if is_mark | ((limits.low <= output) & (output <= limits.high)) else math.inf
 
 
-@inlined
-def _charge(node: Any, terms: tuple[float, ...]) -> float:
-    low, high, linear, quadratic, reserve, emission = terms
-    charge = node.cost + (quadratic * node.output - linear) * node.output
-    charge += emission * node.emission - reserve * node.held
-    return charge if (low <= node.output) & (node.output <= high) else math.inf
-
-
-@subroutine
-def _fill_stage(grid: Grid, tariff: Tariff, unit: int, period: int, stage: np.ndarray) -> None:
-    axis, terms = grid.axes[unit], _terms(grid, tariff, unit, period)
+@section
+def _fill_stage(
+    nodes: np.ndarray, axis: Any, period: int, limits: Any, tariff: Any, stage: np.ndarray
+) -> None:
     for cell in range(axis.cells):
         stage[cell] = math.inf
-    for index in range(axis.first, axis.last):
-        node = grid.nodes[np.uint64(index)]
-        stage[node.cell] = min(stage[node.cell], _charge(node, terms))
+    for index in range(axis.first, axis.last + axis.marks):
+        is_mark = index >= axis.last
+        node = nodes[np.uint64(index + is_mark * period * axis.marks)]
+        charge = _charge(node, limits, tariff, is_mark)
+        stage[node.cell] = charge if charge < stage[node.cell] else stage[node.cell]
 
 
 @kernel
 def window_minimum(
-    values: np.ndarray, below: int, above: int, scratch: np.ndarray, least: np.ndarray
+    values: np.ndarray, count: int, below: int, above: int, scratch: np.ndarray, least: np.ndarray
 ) -> None:
     """A sliding minimum by doubling the window, in loops that the compiler vectorises."""
     width = below + above + 1
-    length = len(values) + width - 1
+    length = count + width - 1
     source, target = scratch[0], scratch[1]
     for index in range(length):
         source[index] = math.inf
-    _pairwise_minimum(values, values, source[below:], len(values))
+    _pairwise_minimum(values, values, source[below:], count)
     covered = 1
     while 2 * covered <= width:
         length -= covered
         _pairwise_minimum(source, source[covered:], target, length)
         source, target, covered = target, source, 2 * covered
-    _pairwise_minimum(source, source[width - covered :], least, len(values))
+    _pairwise_minimum(source, source[width - covered :], least, count)
 
 
 @subroutine
@@ -114,7 +117,7 @@ def _pairwise_minimum(left: np.ndarray, right: np.ndarray, least: np.ndarray, co
         least[index] = left[index] if left[index] < right[index] else right[index]
 
 
-@inlined
+@section
 def _least_cell(values: np.ndarray, start: int, stop: int) -> int:
     best, least = start, math.inf
     for cell in range(start, stop):
@@ -123,18 +126,21 @@ def _least_cell(values: np.ndarray, start: int, stop: int) -> int:
     return best
 
 
-@subroutine
-def _least_node(grid: Grid, tariff: Tariff, unit: int, period: int, cell: int) -> int:
-    start, stop = grid.axes[unit].first, grid.axes[unit].last
-    while start < stop:
-        middle = (start + stop) >> 1
-        if np.int64(grid.nodes[middle].cell) < cell:
-            start = middle + 1
-        else:
-            stop = middle
-    terms, best, least = _terms(grid, tariff, unit, period), grid.axes[unit].first, math.inf
-    while start < grid.axes[unit].last and np.int64(grid.nodes[start].cell) == cell:
-        if _charge(grid.nodes[start], terms) < least:
-            best, least = start, _charge(grid.nodes[start], terms)
-        start += 1
+@section
+def _least_node(
+    nodes: np.ndarray, axis: Any, period: int, limits: Any, tariff: Any, cell: int
+) -> int:
+    index, stop = axis.first, axis.last
+    while index < stop:
+        middle = (index + stop) >> 1
+        index, stop = (middle + 1, stop) if np.int64(nodes[middle].cell) < cell else (index, middle)
+    marks = axis.last + period * axis.marks
+    best, least = marks, math.inf
+    while index < marks + axis.marks:
+        if index < marks and (index >= axis.last or np.int64(nodes[index].cell) != cell):
+            index = marks
+        charge = _charge(nodes[index], limits, tariff, index >= marks)
+        if charge < least and np.int64(nodes[index].cell) == cell:
+            best, least = index, charge
+        index += 1
     return best
