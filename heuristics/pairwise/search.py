@@ -145,7 +145,7 @@ def _slope_spread(system: System) -> float:
     steps = np.diff(outputs, axis=0)
     if not steps.any():
         return 0.0
-    slopes = np.diff(system.values(outputs), axis=0) / np.where(steps > 0, steps, 1.0)
+    slopes = np.diff(system.values(outputs[:, None])[:, 0], axis=0) / np.where(steps > 0, steps, 1.0)
     return float(
         np.sqrt(np.average((slopes - np.average(slopes, weights=steps)) ** 2, weights=steps))
     )
