@@ -11,7 +11,7 @@ from dedmodel.tolerances import TOLERANCE
 def splice(system: System, schedules: Sequence[np.ndarray]) -> np.ndarray:
     """The cheapest schedule that takes each period from one of several feasible ones."""
     rows = np.stack(schedules, axis=1)
-    costs = system.values(rows).sum(axis=2)
+    costs = system.values(rows.swapaxes(0, 1)).sum(axis=2).T
     up, down = system.ramp_up + TOLERANCE, system.ramp_down + TOLERANCE
     total, previous = costs[0], np.zeros(costs.shape, int)
     for period in range(1, system.periods):
