@@ -1,0 +1,45 @@
+"""Hold dedkit's verdicts against planted schedules and SCIP, on many random cases."""
+
+import argparse
+import sys
+import traceback
+from collections import Counter
+from pathlib import Path
+
+from common import header, row
+from joblib import Parallel, delayed
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from tests.differential.trial import Trial, trial
+
+
+def guarded(seed: int) -> Trial:
+    try:
+        return trial(seed)
+    except Exception:
+        return Trial("error", [traceback.format_exc(limit=-2)], False)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cases", type=int, default=20_000)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--workers", type=int, default=-1)
+    given = parser.parse_args()
+    seeds = range(given.first, given.first + given.cases)
+    trials = Parallel(given.workers, return_as="generator")(map(delayed(guarded), seeds))
+    counts, witnessed, faults = Counter(), Counter(), Counter()
+    for seed, (status, found, has_witness) in zip(seeds, trials, strict=True):
+        counts[status] += 1
+        witnessed[status] += has_witness
+        faults[status] += bool(found)
+        for fault in found or ["a schedule exists"] * (has_witness and status == "no_solution"):
+            print(f"seed {seed}, {status}: {fault}", file=sys.stderr, flush=True)
+    header("Verdict", "Cases", "With a known schedule", "Faults")
+    for status, count in counts.most_common():
+        row(status, f"{count:,}", f"{witnessed[status]:,}", faults[status])
+    sys.exit(any(faults.values()))
+
+
+if __name__ == "__main__":
+    main()
