@@ -1,0 +1,64 @@
+"""Cases on the edge of a tolerance, each with its true optimum."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import dedkit
+from dedmodel.errors import InternalFault
+from dedmodel.run import Outcome, Run
+from dedmodel.system import System
+from hybrid.conduct import conduct
+
+OPTIMA = {
+    "kilowatts_with_losses": 4.689803e9,
+    "ramp_to_a_zones_top": 1333.3333,
+    "ramp_to_a_zones_top_curved": 1469.4444,
+    "ramp_to_p_min": 1566.6667,
+    "tiny_c2": 30124.38,
+    "tiny_loss_terms": 630873.54,
+    "demand_within_tolerance": 300.0,
+}
+
+
+def fleet(*prices, **fields):
+    return [dedkit.Unit(p_min=0, p_max=200, c1=price, **fields) for price in prices]
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_the_optimum_is_proven(name):
+    result = dedkit.solve(Path(__file__).parent / "edges" / f"{name}.json", "exact")
+    assert result.status == "optimal"
+    assert result.cost == pytest.approx(OPTIMA[name], rel=1e-6)
+
+
+@pytest.mark.parametrize(("dearer", "penalty"), [(10.01, 1e6), (12, 1e9)])
+def test_penalty_units_hide_no_price_difference(dearer, penalty):
+    result = dedkit.solve(dedkit.Problem(units=fleet(dearer, 10, *[penalty] * 3), demand=150))
+    assert (result.status, result.cost) == ("optimal", pytest.approx(1500))
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "ipopt", "miqp"])
+@pytest.mark.parametrize(("beyond", "feasible"), [(8e-7, True), (2e-6, True), (4e-6, False)])
+def test_infeasible_means_that_nothing_passes_the_audit(method, beyond, feasible):
+    """Two limits and the balance may each be missed by 1e-6 MW."""
+    result = dedkit.solve(dedkit.Problem(units=fleet(10, 12), demand=400 + beyond), method)
+    assert result.feasible == feasible
+    assert (result.status == "infeasible") != feasible
+
+
+def test_a_false_claim_of_infeasibility_is_not_passed_on():
+    def wrong_only_on_the_exact_system(system, run):
+        return Outcome(np.array([[150.0]])) if system.margin else Outcome(bound=math.inf)
+
+    system = System.of(dedkit.Problem(units=fleet(10), demand=150))
+    assert conduct(wrong_only_on_the_exact_system, system, Run()).outputs.tolist() == [[150]]
+
+
+def test_a_fault_is_noted_and_fails_a_test():
+    run = Run()
+    with pytest.raises(InternalFault):
+        run.fault("a bound lies above a schedule")
+    assert run.monitor.notes == ["internal check failed: a bound lies above a schedule"]
