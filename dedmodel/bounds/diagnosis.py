@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
-from dedmodel import clock
 from dedmodel.data.curves import bands
 from dedmodel.data.objective import FEASIBILITY
 from dedmodel.families.draft import ABSENT, Blame, Draft
 from dedmodel.families.family import at, pressed
 from dedmodel.model.piecewise.envelope import Envelope
-from dedmodel.model.sparse import program_of
+from dedmodel.model.piecewise.milp import Piecewise
+from dedmodel.model.sparse import Sparse, program_of
 from dedmodel.phrases import listed, mw
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.program import Program
@@ -67,7 +67,8 @@ def _solve(system: System, run: Run, elastic: bool) -> _Attempt | None:
     is_linear = not system.losses and system.has_convex_curves
     envelope = None if is_linear else Envelope(system, symmetric=False)
     for _ in range(_MOST_ROUNDS):
-        program, outputs, suspects = _piecewise(envelope) if envelope else _linear(system)
+        sparse = _relaxation(system, envelope)
+        program, outputs, suspects = sparse.program, sparse.draft.output, _suspects(sparse.draft)
         x = run_highs(_loosened(program, suspects) if elastic else program, run).values
         if x is None:
             return None
@@ -81,28 +82,16 @@ def _solve(system: System, run: Run, elastic: bool) -> _Attempt | None:
     return _Attempt(x[outputs], faults)
 
 
-def _linear(system: System) -> tuple[Program, np.ndarray, list[_Suspect]]:
-    sparse = program_of(system)
-    return sparse.program, sparse.draft.output, [suspect for _, suspect in _suspects(sparse.draft)]
+def _relaxation(system: System, envelope: Envelope | None) -> Sparse:
+    if envelope is None:
+        return program_of(system)
+    milp = Piecewise(envelope)
+    return Sparse(milp.program(), milp.draft)
 
 
-def _piecewise(envelope: Envelope) -> tuple[Program, np.ndarray, list[_Suspect]]:
-    with clock.loading():
-        from dedmodel.model.piecewise.form import build_piecewise
-        from dedmodel.solvers.arrays.reader import read
-    system = envelope.system
-    program = read(model := build_piecewise(system, envelope))
-    numbers = {id(row): number for number, row in enumerate(program.constraints)}
-    suspects = []
-    for name, suspect in _suspects(system.draft()):
-        index = (system.periods, suspect.label) if suspect.label else system.periods
-        suspects.append(suspect._replace(row=numbers[id(model.component(name)[index])]))
-    return program, program.columns_of(model.output).reshape(system.shape), suspects
-
-
-def _suspects(draft: Draft) -> list[tuple[str, _Suspect]]:
+def _suspects(draft: Draft) -> list[_Suspect]:
     return [
-        (block.name, _Suspect(row, label, block.blame))
+        _Suspect(row, label, block.blame)
         for block in draft.row_blocks.values()
         if block.blame
         for label, row in zip(block.labels or [""], block.numbers[-1].tolist(), strict=False)

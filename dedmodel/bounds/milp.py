@@ -3,10 +3,10 @@
 import numpy as np
 
 from dedmodel.model.piecewise.envelope import Envelope
-from dedmodel.model.piecewise.form import build_piecewise, start_from
-from dedmodel.model.readout import outputs_of
+from dedmodel.model.piecewise.milp import Piecewise
+from dedmodel.polling import until_expired
 from dedmodel.run import Run
-from dedmodel.solvers.modelled import solve_highs
+from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.solution import Solution
 
 _OPTIONS = {"mip_feasibility_tolerance": 1e-8}
@@ -24,11 +24,16 @@ def solve_piecewise(
     envelope: Envelope, run: Run, start: np.ndarray | None, nodes: int | None
 ) -> tuple[Solution, np.ndarray | None]:
     """The solver's verdict, and the outputs that it found, which need not be truly feasible."""
-    model, warm = build_piecewise(envelope.system, envelope), start is not None
-    if start is not None:
-        start_from(model, envelope, start)
-    options = _WARM_OPTIONS if warm else _OPTIONS
-    solution = solve_highs(
-        model, run, gap=run.gap / 2, warm=warm, node_limit=nodes, highs_options=options
-    )
-    return solution, outputs_of(model) if solution.has_values else None
+    solution, outputs = Solution("limit"), None
+    with until_expired(run):
+        milp = Piecewise(envelope)
+        solution = run_highs(
+            milp.program(),
+            run,
+            gap=run.gap / 2,
+            start=None if start is None else milp.point(start),
+            node_limit=nodes,
+            highs_options=_OPTIONS if start is None else _WARM_OPTIONS,
+        )
+        outputs = None if solution.values is None else solution.values[milp.draft.output]
+    return solution, outputs

@@ -65,6 +65,7 @@ def close_gap(
             envelope.tighten(ledger.outputs, _tolerance(ledger))
         solution, relaxed = solve_piecewise(envelope, run, ledger.outputs, nodes)
         if relaxed is not None:
+            ledger.offer(relaxed)
             ledger.offer(repair(relaxed[None])[0][0])
         ledger.prove(solution.bound, MILP)
         if relaxed is None or solution.status != "optimal" or ledger.settled:
