@@ -6,33 +6,43 @@ counting, which otherwise dominates short functions that take tuples of arrays.
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 from numba import njit
-from numba.core import event
+from numba.core import config, event
 
 from dedmodel import clock
+from dedmodel.compiled.references import by_reference
+from dedmodel.compiled.shortcuts import TRIED, KernelCache, SubroutineCompiler
+from dedmodel.errors import InputError
+
+__all__ = ["by_reference", "inlined", "kernel", "section", "subroutine"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _UNWRAPPED: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+if TRIED:
+    _UNWRAPPED["pipeline_class"] = SubroutineCompiler
 
 
 def kernel(function: Function) -> Function:
-    """A compiled function that Python calls. It releases the GIL and is cached on disk.
-
-    The cache notices edits to the kernel's own file only; see docs/architecture.md.
-    """
-    try:
-        return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither the package's folder nor the user's cache is writable
-        return cast(Function, njit(nogil=True, **_OPTIONS)(function))
+    """A compiled function that Python calls. It releases the GIL and is cached on disk."""
+    if config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return cast(Function, _refuse)
+    dispatcher = njit(nogil=True, **_OPTIONS)(function)
+    with suppress(RuntimeError):  # neither the package's folder nor the user's cache is writable
+        dispatcher.enable_caching()
+        if TRIED:
+            dispatcher._cache = KernelCache(function)
+    return cast(Function, dispatcher)
 
 
 def subroutine(function: Function) -> Function:
-    """A compiled function that only kernels call. Without a Python wrapper it compiles sooner."""
-    return cast(Function, njit(**_UNWRAPPED)(function))
+    """A compiled function that only kernels call."""
+    # Left unsaid, `forceinline` would be inherited from the first caller.
+    return cast(Function, njit(forceinline=False, **_UNWRAPPED)(function))
 
 
 def inlined(function: Function) -> Function:
@@ -40,12 +50,14 @@ def inlined(function: Function) -> Function:
     return cast(Function, njit(forceinline=True, **_UNWRAPPED)(function))
 
 
-def section(function: Function) -> Function:
-    """A part of its only caller, pasted in before compilation.
+section = inlined
 
-    numba optimises a function again inside each one that calls it, so a layer less compiles sooner.
-    """
-    return cast(Function, njit(inline="always", **_UNWRAPPED)(function))
+
+def _refuse(*_: Any) -> None:
+    raise InputError(
+        "NUMBA_DISABLE_JIT is set, but this method's kernels run only when compiled; "
+        "unset it for this solve"
+    )
 
 
 class _OffTheClock(event.Listener):
