@@ -5,15 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.compiled import inlined, kernel, section
+from dedmodel.compiled import inlined, kernel, subroutine
 from heuristics.pairwise.arrays import JOURNALLED, LONGEST_WINDOW, MOVES, QUEUED, Fleet, State, Work
-from heuristics.pairwise.move import Move, make_move, place, retry
+from heuristics.pairwise.changes import undo
+from heuristics.pairwise.fines import is_overstepped
+from heuristics.pairwise.move import Move, make_move
 from heuristics.pairwise.primitives import below, uniform
 
 _MOST_KICK_MOVES = 3
 _LONGEST_KICK = 5  # periods
 _PARTNERS = 10  # of any kind, for a unit that is off its anchors
 _LOOSE_PARTNERS = 20
+_STORE_PERIODS = 2  # chosen at random, in which a changed store may make up its energy
 _MOST_SCANNED = 500  # units looked at in the hunt for loose partners
 
 
@@ -36,12 +39,10 @@ def anneal(fleet: Fleet, state: State, work: Work, spell: Spell) -> None:
         work.counts[JOURNALLED] = 0
         change = _kick(fleet, state, work, spell) + _descend(fleet, state, work, spell)
         if change > -spell.temperature * math.log(1 - uniform(work)):
-            for index in range(work.counts[JOURNALLED] - 1, -1, -1):
-                entry = work.journal[index]
-                place(fleet, state, entry.period, entry.unit, entry.output)
+            undo(fleet, state, work, np.int64(0))
 
 
-@section
+@inlined
 def _kick(fleet: Fleet, state: State, work: Work, spell: Spell) -> float:
     """A few pair moves around one period, each with a random price on one of its units.
 
@@ -62,27 +63,68 @@ def _kick(fleet: Fleet, state: State, work: Work, spell: Spell) -> float:
     return change
 
 
-@section
+@inlined
 def _descend(fleet: Fleet, state: State, work: Work, spell: Spell) -> float:
-    """Pair each changed unit with others, around its changed periods, until none gains.
-
-    Two units that both rest on anchors seldom gain, so one of a pair must be loose.
-    """
-    change, count = 0.0, len(fleet.movable)
-    while work.counts[QUEUED] > 0:
+    """Pair each changed unit with others, around its changed periods, until none gains."""
+    change, seen = 0.0, 0
+    while True:
+        for index in range(seen, work.counts[JOURNALLED]):
+            entry = work.journal[index]
+            _retry(work, entry.unit, entry.period, entry.period + 1)
+        seen = work.counts[JOURNALLED]
+        if work.counts[QUEUED] == 0:
+            return change
         unit, begin, end = _next_changed(work)
         start, stop = max(spell.start, begin - 1), min(spell.stop, end + 1)
-        any_partners = _PARTNERS if _is_loose(state, unit, begin, end) else 0
-        offset, tried = below(work, count), 0
-        for turn in range(min(count, _MOST_SCANNED)):
-            partner = fleet.movable[offset + turn - (count if offset + turn >= count else 0)]
-            if partner != unit and (turn < any_partners or _is_loose(state, partner, begin, end)):
-                move = Move(unit, partner, start, stop, spell.least_gain, 0.0, start, start)
-                gain = -make_move(fleet, state, work, move)
-                change, tried = change - gain, tried + 1
-                if gain > 0 or tried == any_partners + _LOOSE_PARTNERS:
-                    break
-    return change
+        for _ in range(1 + (_STORE_PERIODS if fleet.units[unit].store >= 0 else 0)):
+            change += _pair_up(fleet, state, work, spell, unit, (begin, end), (start, stop))
+            if work.counts[JOURNALLED] > seen:
+                break
+            start = begin = spell.start + below(work, spell.stop - spell.start)
+            stop = end = begin + 1
+
+
+@inlined
+def _pair_up(
+    fleet: Fleet,
+    state: State,
+    work: Work,
+    spell: Spell,
+    unit: int,
+    changed: tuple[int, int],
+    window: tuple[int, int],
+) -> float:
+    """Try partners for a unit until one gains.
+
+    Two units that both rest on anchors seldom gain, so one of a pair must be loose, unless a joint
+    limit is overstepped.
+    """
+    count = len(fleet.movable)
+    unsettled = _is_loose(state, unit, changed)
+    for period in range(*changed):
+        unsettled = unsettled or is_overstepped(state.joint, period)
+    any_partners = _PARTNERS if unsettled else 0
+    offset, tried = below(work, count), 0
+    for turn in range(min(count, _MOST_SCANNED)):
+        partner = fleet.movable[offset + turn - (count if offset + turn >= count else 0)]
+        if partner != unit and (turn < any_partners or _is_loose(state, partner, changed)):
+            move = Move(unit, partner, *window, spell.least_gain, 0.0, *window)
+            change, tried = make_move(fleet, state, work, move), tried + 1
+            if change < 0 or tried == any_partners + _LOOSE_PARTNERS:
+                return change
+    return 0.0
+
+
+@subroutine
+def _retry(work: Work, unit: int, start: int, stop: int) -> None:
+    """Queue a unit, so that the descent looks at it again in these periods."""
+    span = work.changed[unit]
+    if span[0] >= span[1]:
+        work.queue[work.counts[QUEUED]] = unit
+        work.counts[QUEUED] += 1
+        span[0], span[1] = start, stop
+    else:
+        span[0], span[1] = min(span[0], start), max(span[1], stop)
 
 
 @inlined
@@ -96,13 +138,13 @@ def _next_changed(work: Work) -> tuple[int, int, int]:
     work.changed[unit, 1] = 0
     cut = begin + LONGEST_WINDOW - 2
     if cut < end:
-        retry(work, unit, cut, end)
+        _retry(work, unit, cut, end)
     return unit, begin, min(cut, end)
 
 
 @inlined
-def _is_loose(state: State, unit: int, start: int, stop: int) -> bool:
+def _is_loose(state: State, unit: int, periods: tuple[int, int]) -> bool:
     loose = False
-    for period in range(start, stop):
+    for period in range(*periods):
         loose |= state.loose[period, unit]
     return loose

@@ -1,30 +1,39 @@
-"""The small compiled functions under the pair move: costs, reserve, balance and chance."""
+"""The small compiled functions under the pair move: costs, balance and chance."""
 
 import math
 from typing import Any
 
 import numpy as np
 
-from dedmodel.compiled import inlined
+from dedmodel.compiled import inlined, subroutine
 from dedmodel.tolerances import EDGE
-from heuristics.pairwise.arrays import Fleet, Work
+from heuristics.pairwise.arrays import MOST_CANDIDATES, Fleet, Work
 
 Record = Any  # one element of a structured array
 SLACK = 1e-7  # MW of rounding that a move may leave in a constraint
 
 
-@inlined
+@subroutine
 def cost(fleet: Fleet, unit: int, output: float) -> float:
     """The cheapest piece that covers the output; infinite in a zone."""
+    index, last = fleet.units[unit].piece, fleet.units[unit].piece_end - 1
+    stop = last
+    while index < stop:
+        middle = (index + stop) >> 1
+        if fleet.pieces[np.uint64(middle)].reach + EDGE < output:
+            index = middle + 1
+        else:
+            stop = middle
     least = math.inf
-    for index in range(fleet.units[unit].piece, fleet.units[unit].piece_end):
+    while index <= last and fleet.pieces[np.uint64(index)].low - EDGE <= output:
         piece = fleet.pieces[np.uint64(index)]
-        if piece.low - EDGE <= output <= piece.high + EDGE:
+        if output <= piece.high + EDGE:
             value = piece.c0 + (piece.c1 + piece.c2 * output) * output
             value += piece.amp * _abs_sin(piece.freq * (output - piece.origin))
             if piece.exp_amp != 0:
                 value += piece.exp_amp * math.exp(piece.exp_rate * output)
             least = min(least, value)
+        index += 1
     return least
 
 
@@ -52,16 +61,20 @@ def anchor_from(fleet: Fleet, unit: int, output: float) -> int:
     return start
 
 
-@inlined
-def held(unit: Record, output: float) -> float:
-    most = min(unit.p_max - output, unit.cap)
-    return min(most, unit.slope * output) if unit.slope < math.inf else most
+@subroutine
+def append(stage: Record, candidates: np.ndarray, x: float) -> None:
+    """Add a candidate, if it lies inside the stage's range and away from the present pair."""
+    inside = stage.x_low + SLACK < x < stage.x_high - SLACK
+    if inside and abs(x - stage.x) > SLACK and stage.count < MOST_CANDIDATES:
+        candidate = candidates[np.uint64(stage.count)]
+        candidate.x, candidate.y, candidate.trend = x, y_for(stage, x), 0
+        stage.count += 1
 
 
 @inlined
 def y_for(stage: Record, x: float) -> float:
     """The second unit's output that keeps the balance when the first runs at x."""
-    if not stage.lossy:
+    if not stage.uneven:
         return stage.y - (x - stage.x)
     step = x - stage.x
     gained = (stage.x_yield - stage.xx * step) * step
@@ -70,8 +83,10 @@ def y_for(stage: Record, x: float) -> float:
 
 @inlined
 def x_for(stage: Record, y: float) -> float:
-    if not stage.lossy:
+    if not stage.uneven:
         return stage.x - (y - stage.y)
+    if stage.x_yield == 0:
+        return math.nan
     step = y - stage.y
     gained = (stage.y_yield - stage.yy * step) * step
     return stage.x + _offset(gained, stage.x_yield - 2 * stage.xy * step, stage.xx)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from dedmodel import clock
 from dedmodel.run import Outcome, Prices, Run
 from dedmodel.system import System
 from hybrid.default.ledger import Ledger
+from hybrid.refine import refine
 
 _WINDOW = 3_000  # unit-periods
 _LARGE_FLEET = 40
@@ -18,7 +18,7 @@ def polish(ledger: Ledger, run: Run) -> None:
     system, outputs = ledger.system, ledger.outputs
     if outputs is None or ledger.prices is not None:
         return
-    length = max(1, _WINDOW // len(system.units))
+    length = max(1, _WINDOW // system.shape[1])
     if ledger.settled and (prices := _vertex_prices(system, outputs)):
         ledger.prices = prices
     elif system.periods > length and system.objective.emission_cap is None:
@@ -35,16 +35,15 @@ def leaving_time_to_polish(system: System, run: Run) -> Run:
 
 def _polish_seconds(system: System) -> float:
     """A cautious guess."""
-    periods, units = system.shape
-    return 0.05 + periods * units * (2.5e-4 + (1.5e-5 * units if system.losses else 0.0))
+    periods, columns = system.shape
+    dense = 1.5e-5 * columns * bool(system.losses) + 4e-6 * system.rows.sparse.nnz / columns
+    return 0.05 + periods * columns * (2.5e-4 + dense)
 
 
 def _refine(system: System, outputs: np.ndarray, run: Run) -> Outcome:
     # Building the model cannot be interrupted, so do not start on one that cannot finish.
     if run.seconds_left <= _polish_seconds(system) / 3:
         return Outcome()
-    with clock.loading():
-        from hybrid.refine import refine
     return refine(_pinned(system, outputs), outputs, run)
 
 
@@ -73,13 +72,13 @@ def _on_knots(system: System, outputs: np.ndarray) -> np.ndarray:
 def _vertex_prices(system: System, outputs: np.ndarray) -> Prices | None:
     """If one unit alone is off its knots in a lone period, its marginal cost is the price.
 
-    There is then nothing to refine, and a small case is spared the loading of Pyomo and Ipopt.
+    There is then nothing to refine, and a small case is spared the loading of Ipopt.
     """
-    joined = system.losses or system.reserve or system.rows.names
+    joined = system.losses or system.reserve or system.rows.names or system.stores
     if system.periods > 1 or joined or system.objective.emission_cap is not None:
         return None
     loose = ~_on_knots(system, outputs)
-    if loose.sum() != 1:
+    if loose.sum() != 1 or not loose[0] @ system.supply:
         return None
     step = loose * _ON_A_KNOT
     rise = (system.values(outputs + step) - system.values(outputs - step)).sum(axis=1)
@@ -89,13 +88,12 @@ def _vertex_prices(system: System, outputs: np.ndarray) -> Prices | None:
 def _refine_by_window(system: System, outputs: np.ndarray, length: int, run: Run) -> Outcome:
     """A window that Ipopt fails on, or has no time for, keeps its outputs and has NaN prices."""
     energy, reserve = np.full((2, system.periods), np.nan)
+    rows = np.full(system.rows.low.shape, np.nan)
     for start in range(0, system.periods, length):
-        stop = min(start + length, system.periods)
-        before = outputs[start - 1] if start else None
-        window = system.window(start, stop, before, outputs[stop] if stop < len(outputs) else None)
-        part = _refine(window, outputs[start:stop], run)
+        span = slice(start, start + length)
+        part = _refine(system.around(outputs, start, span.stop), outputs[span], run)
         if part.outputs is not None:
-            outputs[start:stop] = part.outputs
-        if part.prices:
-            energy[start:stop], reserve[start:stop], _ = part.prices
-    return Outcome(outputs, prices=Prices(energy, reserve, local=True), notes=part.notes)
+            outputs[span] = part.outputs
+        if prices := part.prices:
+            energy[span], reserve[span], rows[span] = prices.energy, prices.reserve, prices.rows
+    return Outcome(outputs, prices=Prices(energy, reserve, True, rows), notes=part.notes)
