@@ -2,28 +2,34 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from dedfiles.atomic import PathLike
-from dedfiles.case_json import read_case, write_case
-from dedfiles.cells.frames import frame_grid, is_pandas
+from dedfiles.case_json import read_fields, write_case
+from dedfiles.cells.frames import is_pandas
 from dedfiles.cells.numbers import marks_of
+from dedfiles.faults import gathered, stop_at_faults
 from dedfiles.matpower import matpower_fields
-from dedfiles.tables import case as tables
-from dedfiles.tables.labels.letters import order_named
-from dedfiles.tables.periods import Profile, read_demand
+from dedfiles.tables import titles
+from dedfiles.tables.case import case_fields, demand_of, with_profile
+from dedfiles.tables.choices import Choices, Columns
+from dedfiles.tables.frames import table_grid
+from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.periods.demand import Profile
 from dedfiles.tables.template import write_case_folder, write_case_workbook
 from dedfiles.text import exists
 from dedkit.arguments import require_number
 from dedmodel.data.loss import Loss
 from dedmodel.data.problem import Problem
-from dedmodel.errors import InputError, located, unknown
+from dedmodel.errors import InputError, located, noting, unknown
 from instances.catalogue import case_names, load_case
 
 Case = Problem | PathLike
 
+_NETWORKS = ("matpower", "pglib", "none")
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?|nan|inf"
 
 
@@ -48,42 +54,34 @@ def load(
         or the path of a table.
     abc
         What cost columns a, b, c mean: "a+bP+cP2" or "aP2+bP+c".
+    columns
+        The field that a heading stands for, as in ``{"Rate": "ramp (%/min)", "FOR": "ignore"}``.
+    network
+        For a MATPOWER case, the model of its lines: "matpower" or "pglib". "none" puts any case
+        on one bus.
+    contingencies
+        The lines whose loss the dispatch must survive, or "all".
 
     Raises
     ------
     InputError
-        If the case cannot be read. The message names the file and the place in it.
+        If the case cannot be read. The message lists every fault found, with its file and place.
     """
     if not isinstance(case, str | os.PathLike):
         raise InputError(
             f"a case is a Problem, a bundled name or a path (got {type(case).__name__}); "
             "for DataFrames, use dedkit.from_tables"
         )
-    for key, value in {
-        "columns": columns,
-        "network": network,
-        "contingencies": contingencies,
-    }.items():
-        if value:
-            raise InputError(f"{key} cannot be applied to {case}")
-    order = order_named(abc)
-    profile = None if demand is None else _profile(demand)
-    if isinstance(case, str) and case in case_names():
-        return _with_demand(case, load_case(case), profile)
-    path = _existing(case)
-    suffix = path.suffix.lower()
-    if path.is_dir() or suffix in tables.SUFFIXES:
-        return _built(path, tables.case_fields(tables.read_grids(path), profile, order))
-    if suffix == ".json":
-        return _with_demand(path, read_case(path), profile)
-    if suffix == ".m":
-        return _with_demand(path, _built(path, matpower_fields(path)), profile)
-    raise InputError(f"{path}: a case file must end in .json, .m, {', '.join(tables.SUFFIXES)}")
+    if network not in (None, *_NETWORKS):
+        raise unknown("network", network, _NETWORKS)
+    problem = _read(partial(_loaded, case, demand, network), columns, abc)
+    with located(os.fspath(case)):
+        return _secured(_on_one_bus(problem) if network == "none" else problem, contingencies)
 
 
 def from_tables(
     units: Any,
-    demand: Any,
+    demand: Any = None,
     *,
     loss: Any = None,
     zones: Any = None,
@@ -95,33 +93,51 @@ def from_tables(
     period_hours: float | None = None,
     name: str = "",
     abc: str | None = None,
+    columns: Mapping[str, str] | Sequence[str] | None = None,
+    fuel_prices: Any = None,
+    forecast: Any = None,
+    storage: Any = None,
+    on: Any = None,
+    available: Any = None,
+    price: Any = None,
+    outages: Any = None,
+    shed_cost: float | None = None,
+    buses: Any = None,
+    bus_demand: Any = None,
+    lines: Any = None,
+    ties: Any = None,
+    contingencies: Any = None,
+    base_mva: float | None = None,
 ) -> Problem:
     """Build a problem from DataFrames with the columns that docs/input-files.md describes.
 
-    `demand` is anything that `load` takes for it; timestamps in its index set the period length.
-    `loss` may also be a `Loss` or a bare matrix B. `reserve` is MW, for all periods or for each.
+    `demand` is anything that `load` takes for it; timestamps in its index set the period length,
+    and other series are matched to it by their labels. `loss` may also be a `Loss` or a bare
+    matrix B. `reserve` is MW, for all periods or for each. `contingencies` may also be "all" or a
+    list of lines. `abc` and `columns` are as in `load`.
     """
-    profile = _profile(demand)
-    if period_hours is not None:
-        if require_number("period_hours", period_hours) <= 0:
-            raise InputError(f"period_hours should be greater than 0 (got {period_hours!r})")
-        profile = profile.lasting(period_hours)
-    frames = {
-        "units": (units, "#"),
-        "loss": (None if isinstance(loss, Loss | dict) else loss, "B"),
-        "zones": (zones, "unit"),
-        "fuels": (fuels, "unit"),
-        "cost_curves": (cost_curves, "unit"),
-        "groups": (groups, "name"),
-        "renewables": (renewables, "time"),
-    }
-    grids = {
-        kind: frame_grid(frame, kind, index_heading)
-        for kind, (frame, index_heading) in frames.items()
-        if frame is not None or kind == "units"
-    }
-    fields = {"name": name, "loss": loss} | tables.case_fields(grids, profile, order_named(abc))
-    return Problem(**fields if reserve is None else fields | {"reserve": reserve})
+    given = {key: value for key, value in locals().items() if value is not None}
+    if period_hours is not None and require_number("period_hours", period_hours) <= 0:
+        raise InputError(f"period_hours should be greater than 0 (got {period_hours!r})")
+    is_labelled = isinstance(loss, dict) and any(map(is_pandas, loss.values()))
+    plain = ["name", "period_hours", "shed_cost", "base_mva"]
+    plain += ["loss"] if isinstance(loss, Loss | dict) and not is_labelled else []
+    plain += [key for key in ("reserve", "contingencies") if not is_pandas(given.get(key))]
+    settings = {key: given[key] for key in plain if key in given}
+    frames = {k: v for k, v in given.items() if k not in (*plain, "demand", "abc", "columns")}
+
+    def build(choices: Choices) -> Problem:
+        grids = {
+            kind: table_grid(kind, frame) for kind, frame in {"units": units, **frames}.items()
+        }
+        if is_pandas(demand):
+            grids["demand"] = table_grid("demand", demand)
+        fields = case_fields(
+            grids, None if is_pandas(demand) else _demand(demand, choices), choices, settings
+        )
+        return _built(fields)
+
+    return _read(build, columns, abc)
 
 
 def save(problem: Case, path: PathLike) -> None:
@@ -153,6 +169,40 @@ def as_problem(case: Case) -> Problem:
     return case if isinstance(case, Problem) else load(case)
 
 
+def _read(build: Callable[[Choices], Problem], columns: Columns, abc: str | None) -> Problem:
+    """The problem with all that its readers had to say, or one refusal with all its faults."""
+    with noting() as notes, gathered():
+        choices = Choices(columns, abc)
+        problem = build(choices)
+        choices.report_unused()
+    told = tuple(dict.fromkeys((*notes, *problem.reading.notes)))
+    return problem.read_with(notes=told) if told else problem
+
+
+def _loaded(case: PathLike, demand: Any, network: str | None, choices: Choices) -> Problem:
+    is_bundled = isinstance(case, str) and case in case_names()
+    path = Path(case) if is_bundled else _existing(case)
+    suffix = "" if is_bundled else path.suffix.lower()
+    if network in _NETWORKS[:2] and (suffix != ".m" or path.is_dir()):
+        raise InputError(f"{case}: --network {network} is for MATPOWER files (.m)")
+    demand = _demand(demand, choices)
+    if not is_bundled and (path.is_dir() or suffix in titles.SUFFIXES):
+        fields = case_fields(titles.read_grids(path, choices), demand, choices, {})
+        with located(path):
+            return _built(fields)
+    if suffix == ".json":
+        fields = read_fields(path)
+        profile = _profile(demand, fields, choices)
+        with located(f"{path}, with the demand given" if profile else path):
+            return _built(with_profile(fields, profile) if profile else fields)
+    if not is_bundled and suffix != ".m":
+        raise InputError(f"{path}: a case file must end in .json, .m, {', '.join(titles.SUFFIXES)}")
+    problem = load_case(str(case)) if is_bundled else Problem(**matpower_fields(path))
+    profile = _profile(demand, problem.stated, choices)
+    with located(f"{case}, with the demand given"):
+        return _with_demand(problem, profile) if profile else problem
+
+
 def _existing(case: PathLike) -> Path:
     text = os.fspath(case)
     if exists(text):
@@ -162,33 +212,71 @@ def _existing(case: PathLike) -> Path:
     raise unknown("case", text, case_names())
 
 
-def _built(path: Path, fields: dict[str, Any]) -> Problem:
-    with located(path):
-        if "demand" not in fields:
-            raise InputError(
-                "there is no demand; give --demand 850 or --demand demand.csv (demand= in Python)"
-            )
-        return Problem(**fields)
+def _built(fields: dict[str, Any]) -> Problem:
+    if "demand" not in fields and "units" in fields and not fields.get("buses"):
+        raise InputError(
+            "there is no demand; give --demand 850 or --demand demand.csv (demand= in Python)"
+        )
+    return Problem(**fields)
 
 
-def _with_demand(place: PathLike, problem: Problem, profile: Profile | None) -> Problem:
-    if profile is None:
+def _profile(demand: Any, fields: Mapping[str, Any], choices: Choices) -> Profile | None:
+    """The demand that replaces that of a case with these fields, which are not yet checked."""
+    if demand is None:
+        return None
+    buses = fields.get("buses")
+    records = buses if isinstance(buses, list | tuple) else ()
+    names = [
+        str(bus.get("name") if isinstance(bus, dict) else getattr(bus, "name", ""))
+        for bus in records
+    ]
+    profile = demand_of(demand, choices, UnitNames(names, kind="bus") if names else None)
+    stop_at_faults()
+    return profile
+
+
+def _with_demand(problem: Problem, profile: Profile) -> Problem:
+    changed = Problem(**with_profile(problem.stated, profile))
+    grid = problem.reading.grid and partial(_grid_with_demand, problem.reading.grid, profile)
+    return changed.read_with(notes=problem.reading.notes, grid=grid)
+
+
+def _grid_with_demand(grid: Callable[[], Problem], profile: Profile) -> Problem:
+    return _with_demand(grid(), profile)
+
+
+def _on_one_bus(problem: Problem) -> Problem:
+    if not problem.buses:
         return problem
-    with located(f"{place}, with the demand given"):
-        return Problem(**tables.with_profile(problem.stated, profile))
+    placed = {key: getattr(problem, key) for key in ("units", "renewables", "storage")}
+    moved = {key: [record.replace(bus=None) for record in each] for key, each in placed.items()}
+    dropped = dict.fromkeys(("buses", "lines", "ties", "contingencies"), ())
+    notes = (*problem.reading.notes, "The grid was left out, as asked: all is on one bus.")
+    return problem.replace(demand=problem.demand, **moved, **dropped).read_with(notes=notes)
 
 
-def _profile(demand: Any) -> Profile:
+def _secured(problem: Problem, contingencies: str | Sequence[str] | None) -> Problem:
+    if contingencies is None:
+        return problem
+    if contingencies and problem.reading.grid:
+        raise InputError("contingencies need the lines: give --network matpower or --network pglib")
+    if isinstance(contingencies, str) and all(line.name != contingencies for line in problem.lines):
+        names = [name.strip() for name in re.split(r"[,;]", contingencies) if name.strip()]
+        contingencies = "all" if names == ["all"] else names
+    return problem.replace(contingencies=contingencies)
+
+
+def _demand(demand: Any, choices: Choices) -> Any:
+    """A table's cells, or numbers."""
     if is_pandas(demand):
-        frame = demand.to_frame("demand") if demand.ndim == 1 else demand
-        return read_demand(frame_grid(frame, "demand", "time"))
+        return table_grid("demand", demand)
     if isinstance(demand, str) and (values := _typed_numbers(demand)):
-        return Profile(values)
+        return values
     if not isinstance(demand, str | os.PathLike):
-        return Profile(demand)
+        return demand
     if not exists(demand):
         raise InputError(f"demand: {os.fspath(demand)!r} is neither a number nor an existing file")
-    return tables.read_profile(Path(demand))
+    return titles.read_demand_grid(Path(demand), choices)
 
 
 def _typed_numbers(text: str) -> list[float]:

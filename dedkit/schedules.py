@@ -8,11 +8,10 @@ import numpy as np
 
 from dedfiles.cells import workbook
 from dedfiles.cells.delimited import read_delimited
-from dedfiles.cells.frames import frame_grid, is_pandas
+from dedfiles.cells.frames import frame_grid, is_default, is_pandas
 from dedfiles.cells.grid import Grid
 from dedfiles.documents import read_document, without_version
-from dedfiles.tables.labels.names import UnitNames
-from dedfiles.tables.schedule import read_schedule
+from dedfiles.tables.schedule import column_names, read_schedule
 from dedfiles.text import exists
 from dedkit.result import Result
 from dedmodel.data import limits
@@ -28,7 +27,7 @@ class Schedule(NamedTuple):
 
 
 def as_outputs(problem: Problem, schedule: Any) -> np.ndarray:
-    """Finite outputs, periods by units, from an array, a DataFrame, a `Result` or a file."""
+    """Finite outputs, periods by columns, from an array, a DataFrame, a `Result` or a file."""
     return as_schedule(problem, schedule).outputs
 
 
@@ -39,7 +38,7 @@ def as_schedule(problem: Problem, schedule: Any) -> Schedule:
             return Schedule(_from_result_file(problem, path), printed=False)
         return Schedule(read_schedule(_grid(path), problem), printed=True)
     if isinstance(schedule, Result):
-        outputs = _by_name(problem, schedule.problem.unit_names, schedule.outputs)
+        outputs = _by_name(problem, schedule.problem.columns, schedule.outputs)
     elif is_pandas(schedule) or isinstance(schedule, dict):
         outputs = _from_frame(problem, schedule)
     else:
@@ -63,6 +62,7 @@ def _grid(path: Path) -> Grid:
     if path.suffix.lower() not in workbook.SUFFIXES:
         return read_delimited(path)
     sheets = workbook.read_workbook(path)
+    sheets = {title: grid for title, grid in sheets.items() if not grid.hidden} or sheets
     for title, grid in sheets.items():
         if len(sheets) == 1 or title.strip().casefold() == "schedule":
             return grid
@@ -74,18 +74,21 @@ def _from_result_file(problem: Problem, path: Path) -> np.ndarray:
         document = without_version(read_document(path), FORMAT_VERSION)
         if "schedule" not in document:
             raise InputError("is not a result file: it has no key 'schedule'")
-        names = document.get("units", problem.unit_names)
+        names = document.get("columns", document.get("units", problem.columns))
         if not isinstance(names, list | tuple) or not all(isinstance(n, str) for n in names):
-            raise InputError("units must be a list of names")
+            raise InputError("units and columns must be a list of names")
         return _by_name(problem, names, document["schedule"])
 
 
 def _by_name(problem: Problem, names: Any, rows: Any) -> np.ndarray:
     if rows is None:
         raise InputError("the result holds no schedule")
-    if len(names) != len(problem.units):
-        raise InputError(f"the schedule has {len(names)} units, the case {len(problem.units)}")
-    units = UnitNames(problem.unit_names)
+    units = column_names(problem)
+    if len(names) != len(units):
+        absent = "".join(f"; it has no {name!r}" for name in units.missing(names)[:1])
+        raise InputError(
+            f"the schedule has {len(names)} {_noun(problem)}, the case {len(units)}{absent}"
+        )
     if (match := units.match(names)) is None:
         raise InputError(f"the schedule has no outputs for unit {units.missing(names)[0]!r}")
     return _from_array(problem, rows)[:, match.positions]
@@ -94,18 +97,22 @@ def _by_name(problem: Problem, names: Any, rows: Any) -> np.ndarray:
 def _from_frame(problem: Problem, schedule: Any) -> np.ndarray:
     if isinstance(schedule, dict):
         schedule = {name: np.ravel(column) for name, column in schedule.items()}
-    elif _is_unlabelled(schedule.axes[-1]) and schedule.index.dtype.kind in "iuM":
+    elif all(map(is_default, schedule.axes)):
         return _from_array(problem, schedule.to_numpy())
-    return read_schedule(frame_grid(schedule, "schedule", "period"), problem)
+    elif schedule.ndim == 1 and len(problem.columns) == 1 < problem.periods:
+        schedule = schedule.to_frame(problem.columns[0])
+    elif schedule.ndim == 1:
+        schedule = schedule.to_frame("output").T.reset_index(drop=True)
+    return read_schedule(frame_grid(schedule, "schedule", "period", "period"), problem)
 
 
-def _is_unlabelled(axis: Any) -> bool:
-    return list(axis) == list(range(len(axis)))
+def _noun(problem: Problem) -> str:
+    return "units" if len(problem.columns) == len(problem.units) else "columns"
 
 
 def _from_array(problem: Problem, schedule: Any) -> np.ndarray:
-    shape = problem.periods, len(problem.units)
-    expected = f"{shape[0]} periods by {shape[1]} units"
+    shape = problem.periods, len(problem.columns)
+    expected = f"{shape[0]} periods by {shape[1]} {_noun(problem)}"
     try:
         outputs = np.array(schedule, dtype=float)
     except (TypeError, ValueError, OverflowError):
@@ -119,7 +126,7 @@ def _from_array(problem: Problem, schedule: Any) -> np.ndarray:
     if len(faults := np.argwhere(~(np.abs(outputs) <= limits.MAGNITUDE))):
         period, unit = faults[0]
         raise InputError(
-            f"the schedule has {outputs[period, unit]} for unit {problem.unit_names[unit]!r} in "
+            f"the schedule has {outputs[period, unit]} for unit {problem.columns[unit]!r} in "
             f"period {period + 1}; outputs must be finite numbers"
         )
     return outputs

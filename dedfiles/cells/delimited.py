@@ -55,7 +55,8 @@ def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
 
 def _cell(field: str) -> Cell:
     cell = as_cell(field)
-    return restored(cell, from_csv=True) if isinstance(cell, str) else cell
+    is_escaped = isinstance(cell, str) and ("'" in cell or "_x" in cell)
+    return restored(str(cell), from_csv=True) if is_escaped else cell
 
 
 def _delimiter(sample: str) -> str:
@@ -83,5 +84,5 @@ def _score(text: str, delimiter: str) -> tuple[int, int]:
         rows = [row for row in islice(_reader(text, delimiter), _SAMPLE_LINES) if len(row) > 1]
     except csv.Error:
         return 0, 0
-    numbers = sum(is_number(as_cell(field)) for row in rows for field in row)
+    numbers = sum(is_number(as_cell(field.rstrip("% "))) for row in rows for field in row)
     return numbers, len(rows) if delimiter != " " else 0

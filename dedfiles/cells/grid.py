@@ -3,7 +3,6 @@
 import datetime as dt
 import math
 import unicodedata
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,17 +11,15 @@ from typing import Any
 
 from dedfiles.cells.numbers import decimal_mark, marks_of, parse_number
 from dedmodel.data import limits
-from dedmodel.errors import InputError, InputWarning
+from dedmodel.errors import InputError, warn
 
 Cell = str | float | None
 
 MOST_ROWS = 1_048_576  # as in a worksheet
 MOST_CELLS = 2 * limits.UNIT_PERIODS
 TITLE_ROWS = 30  # how far down a header is looked for
-_LONGEST: dict[str | None, tuple[int, str]] = {
-    "units": (limits.UNITS, "units"),
-    "demand": (limits.PERIODS, "periods"),
-}
+UNCALCULATED = "(never calculated)"  # follows a workbook's formula that has no value
+_LONGEST: dict[str | None, tuple[int, str]] = {"units": (limits.UNITS, "units")}
 _SPARE_ROWS = 1000  # for titles and remarks
 _PADDING = " \t\r\n\xa0\u200b\u202f\u3000\ufeff"
 
@@ -37,6 +34,8 @@ class Grid:
     column_numbers: Sequence[int]
     delimiter: str = ""
     transposed: bool = False
+    hidden: bool = False  # as a sheet may be
+    headed: bool = False  # the first row is known to be the header, as in a DataFrame
 
     @classmethod
     def of(
@@ -68,21 +67,30 @@ class Grid:
         return replace(
             self,
             rows=list(zip(*self.rows, strict=True)),
+            headed=False,
             row_numbers=self.column_numbers,
             column_numbers=self.row_numbers,
             transposed=not self.transposed,
         )
 
     def number(self, row: int, column: int, heading: str = "") -> float:
-        cell = self.rows[row][column]
         try:
-            if cell is None:
-                raise InputError("the cell is empty")
-            value = parse_number(cell, self._mark) if isinstance(cell, str) else cell
-            if not abs(value) <= limits.MAGNITUDE:
-                raise InputError(f"{value:g} is too large; the limit is {limits.MAGNITUDE:g}")
+            return self.value(self.rows[row][column])
         except InputError as error:
             raise self.error(str(error), row, column, heading) from None
+
+    def value(self, cell: Cell) -> float:
+        """The number in a cell, with the decimal mark that the grid's other numbers show."""
+        if cell is None:
+            raise InputError("the cell is empty")
+        if isinstance(cell, str) and cell.endswith(UNCALCULATED):
+            raise InputError(
+                f"the formula {cell.removesuffix(UNCALCULATED)[:80]}was never calculated; open the "
+                "workbook in a spreadsheet program, recalculate it and save it"
+            )
+        value = parse_number(cell, self._mark) if isinstance(cell, str) else cell
+        if not abs(value) <= limits.MAGNITUDE:
+            raise InputError(f"{value:g} is too large; the limit is {limits.MAGNITUDE:g}")
         return value
 
     def where(self, row: int | None = None, column: int | None = None, heading: str = "") -> str:
@@ -99,7 +107,7 @@ class Grid:
         return InputError(f"{self.where(row, column, heading)}: {message}")
 
     def notice(self, message: str, row: int | None = None) -> None:
-        warnings.warn(f"{self.where(row)}: {message}", InputWarning, stacklevel=2)
+        warn(f"{self.where(row)}: {message}")
 
     @cached_property
     def _mark(self) -> str:
@@ -110,19 +118,25 @@ class Grid:
 def as_cell(value: Any) -> Cell:
     """Trimmed text, a number, or None for an empty cell. Dates and times become ISO text."""
     if isinstance(value, str):
-        return unicodedata.normalize("NFC", value.strip(_PADDING)) or None
+        text = value.strip(_PADDING)
+        return (text if text.isascii() else unicodedata.normalize("NFC", text)) or None
+    if type(value) is float:
+        return None if math.isnan(value) else value
     if isinstance(value, Real) and not isinstance(value, bool):
         try:
             number = float(value)
         except OverflowError:
             number = math.inf
         return None if math.isnan(number) else number
+    if value is None or str(value) in ("NaT", "<NA>"):
+        return None
+    value = getattr(value, "start_time", value)  # of a period in pandas
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
     if isinstance(value, dt.datetime) and value.year <= 1900:  # how a workbook stores 24:00
         value = value.time()
-    return None if value is None else str(value)
+    return str(value)
 
 
 def text_of(cell: Cell) -> str:

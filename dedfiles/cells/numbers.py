@@ -13,6 +13,8 @@ _SPELLINGS = {
     )
     for mark, other in (".,", ",.")
 }
+_PLAIN = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+_AROUND = re.compile(r"^[$€£¥₹]\s*|(?<=\d)\s*[%$€£]$|(?<=\d) *[kMG]Wh?$")
 _TYPOGRAPHY = str.maketrans("\u2212\u2013\xa0\u202f\u2009\u2019\uff0e\uff0d", "--   '.-")
 
 
@@ -28,7 +30,10 @@ def decimal_mark(texts: Iterable[str], delimiter: str) -> str:
     The answer is "." or "," if that is settled, and "" if the table mixes the two. Otherwise it
     is "?." or "?,": that mark is taken as decimal, but the other is not taken for thousands.
     """
-    shown = {marks_of(text) for text in texts if "." in text or "," in text} & {".", ","}
+    shown: set[str] = set()
+    for text in texts:
+        if "," in text or ("." in text and "." not in shown):
+            shown |= {marks_of(_AROUND.sub("", text))} & {".", ","}
     if shown:
         return shown.pop() if len(shown) == 1 else ""
     return {",": ".", ";": "?,"}.get(delimiter, "?.")
@@ -36,6 +41,8 @@ def decimal_mark(texts: Iterable[str], delimiter: str) -> str:
 
 def parse_number(text: str, mark: str) -> float:
     """The number in `text`, where `mark` from `decimal_mark` settles the likes of "1,234"."""
+    if (simple := _PLAIN.fullmatch(text)) and (not simple[1] or mark.endswith(".")):
+        return float(text)
     plain = text if text.isascii() else text.translate(_TYPOGRAPHY)
     readings = {own: _read(plain, own) for own in marks_of(plain)}
     values = set(readings.values())

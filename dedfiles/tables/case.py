@@ -1,187 +1,210 @@
-"""A whole case from its tables: the sheets of a workbook, or the CSV files of a folder."""
+"""A whole case from its tables. Faults are reported as they are found, and reading goes on."""
 
-import difflib
 import re
-import warnings
-from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from dedfiles.case_json import FORMAT_VERSION
-from dedfiles.cells import delimited, workbook
-from dedfiles.cells.grid import Grid, is_number, text_of
-from dedfiles.documents import without_version
-from dedfiles.tables.labels import headings
-from dedfiles.tables.labels.headings import Heading
+import numpy as np
+
+from dedfiles.cells.grid import Grid
+from dedfiles.cells.times import is_timestamp
+from dedfiles.faults import attempt, stop_at_faults
+from dedfiles.tables import network
+from dedfiles.tables.choices import Choices
 from dedfiles.tables.labels.names import UnitNames
 from dedfiles.tables.loss import read_loss
-from dedfiles.tables.periods import Profile, read_demand, read_renewables
-from dedfiles.tables.table import Table
-from dedfiles.tables.units import read_units
-from dedmodel.data.group import Group
-from dedmodel.errors import InputError, InputWarning, located, unknown
+from dedfiles.tables.periods.demand import Profile, read_demand
+from dedfiles.tables.periods.matching import Periods
+from dedfiles.tables.periods.series import read_renewables, read_series
+from dedfiles.tables.settings import read_settings
+from dedfiles.tables.stores import read_stores
+from dedfiles.tables.table import fields_in
+from dedfiles.tables.units.fleet import read_fleet
+from dedfiles.tables.units.parts import add_parts, add_series, read_groups
+from dedmodel.data.record import Record
+from dedmodel.errors import InputError, located, warn
 
-SUFFIXES = (*workbook.SUFFIXES, *delimited.SUFFIXES)
-
-
-def read_grids(path: Path) -> dict[str, Grid]:
-    """The tables of a folder or a workbook by kind. A lone table is that of the units."""
-    if path.is_dir():
-        files = table_files(path)
-        chosen = _by_kind(path, (file.name for file in files), lambda name: Path(name).stem)
-        grids = {kind: delimited.read_delimited(path / name, kind) for kind, name in chosen.items()}
-    elif path.suffix.lower() in workbook.SUFFIXES:
-        sheets = workbook.read_workbook(path, kind_of)
-        grids = _sheets_by_kind(path, sheets)
-    else:
-        return {"units": delimited.read_delimited(path, "units")}
-    if "units" not in grids:
-        wanted = "file units.csv" if path.is_dir() else "sheet 'units'"
-        raise InputError(f"{path}: there is no {wanted}")
-    return {kind: grid for kind, grid in grids.items() if grid.rows or kind == "units"}
-
-
-def table_files(folder: Path) -> list[Path]:
-    try:
-        files = sorted(folder.iterdir())
-    except OSError as error:
-        raise InputError(f"{folder}: cannot read: {error.strerror}") from None
-    return [f for f in files if f.suffix.lower() in delimited.SUFFIXES and f.name[0] not in ".~"]
-
-
-def kind_of(title: str) -> str | None:
-    return headings.TABLES.get(Heading.of(title).key)
-
-
-def read_profile(path: Path) -> Profile:
-    """The demand in a file of its own, or in the sheet 'demand' of a workbook."""
-    if path.suffix.lower() not in workbook.SUFFIXES:
-        return read_demand(delimited.read_delimited(path, "demand"))
-    sheets = workbook.read_workbook(path, kind_of)
-    titles = [title for title in sheets if len(sheets) == 1 or kind_of(title) == "demand"]
-    if len(titles) != 1:
-        raise InputError(f"{path}: the workbook needs one sheet named 'demand'")
-    return read_demand(sheets[titles[0]])
+Demand = Grid | Any  # a table, or MW as a number or a sequence
 
 
 def case_fields(
-    grids: Mapping[str, Grid], profile: Profile | None, order: str | None
+    grids: Mapping[str, Grid], demand: Demand, choices: Choices, settings: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """The fields of a `Problem`. A `profile` takes the place of the tables' own demand."""
-    fields = _settings(grids["case"]) if "case" in grids else {}
-    if "demand" in grids:
-        own = read_demand(grids["demand"])
-        with located(grids["demand"].place):
-            if own.reserve and "reserve" in fields:
-                raise InputError("reserve is given both here and in the table 'case'")
-            own = own.lasting(fields["period_hours"]) if "period_hours" in fields else own
-        fields = with_profile(fields, own)
-    if profile:
-        fields = with_profile(fields, profile)
-    fields["units"] = read_units(grids, order, fields.get("period_hours", 1.0))
-    names = UnitNames(unit.name for unit in fields["units"])
-    if "loss" in grids:
-        fields["loss"] = read_loss(grids["loss"], names)
-    if "groups" in grids:
-        fields["groups"] = _groups(grids["groups"], names)
-    if "renewables" in grids:
-        fields["renewables"] = read_renewables(grids["renewables"])
-    return fields
+    """The fields of a `Problem`. The `demand` and the `settings` come before the tables' own."""
+    grids, fields = _with_price_list(grids, choices), dict(settings)
+    with attempt():
+        fields |= read_settings(grids["case"], choices) if "case" in grids else {}
+    links = network.open_links(grids, choices)
+    buses, fields["buses"] = network.read_buses(grids.get("buses"), links, choices)
+    profile = None
+    with attempt():
+        profile = _profile(grids, demand, choices, buses, fields, settings)
+        fields = {**with_profile(fields, profile), **settings} if profile else fields
+    periods = profile.periods if profile else Periods(hours=fields.get("period_hours"))
+    periods.hours = fields.get("period_hours")
+    with attempt():
+        if "bus_demand" in grids:
+            _add_bus_demand(fields, grids["bus_demand"], buses, periods, choices, profile)
+    with attempt():
+        if "renewables" in grids or "forecast" in grids:
+            sources = read_renewables(grids, periods, choices, buses)
+            fields["renewables"] = [*sources, *fields.get("renewables", ())]
+    with attempt():
+        _add_units(fields, grids, periods, choices, buses)
+    with attempt():
+        if "storage" in grids:
+            fields["storage"] = read_stores(grids["storage"], buses, choices)
+    with attempt():
+        if "reserve" in grids:
+            if "reserve" in fields and not grids["reserve"].headed:
+                raise grids["reserve"].error("the reserve is also given in another table")
+            fields["reserve"] = _reserve(grids["reserve"], periods, choices)
+    for table in links:
+        with attempt():
+            fields[table.kind] = network.read_links(table, buses)
+    stop_at_faults()
+    if isinstance(listed := fields.get("contingencies"), str) and listed != "all":
+        fields["contingencies"] = [name.strip() for name in re.split(r"[,;]", listed)]
+    if "contingencies" in grids:
+        listed = network.read_contingencies(
+            grids["contingencies"], fields.get("lines", []), choices
+        )
+        if listed and fields.get("contingencies"):
+            raise grids["contingencies"].error("they are also given in the table 'case'")
+        fields["contingencies"] = listed or fields.get("contingencies", ())
+    return _with_periods(fields, periods)
+
+
+def demand_of(demand: Demand, choices: Choices, buses: UnitNames | None) -> Profile | None:
+    if isinstance(demand, Grid):
+        return read_demand(demand, choices, buses)
+    is_series = isinstance(demand, list | tuple | range) or np.ndim(demand) == 1
+    return Profile(demand, Periods(len(demand) if is_series else 1))
 
 
 def with_profile(fields: Mapping[str, Any], profile: Profile) -> dict[str, Any]:
-    changed = {**fields, "demand": profile.demand, "period_labels": profile.timeline.labels}
+    """The fields of a case, with the profile in place of its demand."""
+    before, labels = fields.get("period_labels"), profile.periods.labels
+    changed = {**fields, "demand": profile.demand, "period_labels": labels}
+    firsts = [*before[:1], *labels[:1]] if isinstance(before, list | tuple) else []
+    if len(set(map(str, firsts))) == 2 and all(is_timestamp(str(first)) for first in firsts):
+        warn("the demand has other times than the case; its other series keep their order")
+    if profile.demand is None:
+        del changed["demand"]
     if profile.reserve:
         changed["reserve"] = profile.reserve
-    if profile.timeline.hours:
-        changed["period_hours"] = profile.timeline.hours
+    if profile.periods.hours:
+        changed["period_hours"] = profile.periods.hours
+    if profile.by_bus:
+        changed["buses"] = [_with_demand(bus, profile.by_bus) for bus in fields["buses"]]
+    if profile.renewables:
+        sources = ({"name": name, "forecast": mw} for name, mw in profile.renewables.items())
+        changed["renewables"] = [*fields.get("renewables", ()), *sources]
     return changed
 
 
-def _sheets_by_kind(path: Path, sheets: dict[str, Grid]) -> dict[str, Grid]:
-    if "units" not in map(kind_of, sheets):
-        tables = {title: Table.find(grid, headings.UNITS) for title, grid in sheets.items()}
-        fleets = [t for t, table in tables.items() if table and not kind_of(t)]
-        fleets = fleets or (list(sheets) if len(sheets) == 1 else [])
-        if len(fleets) == 1:
-            sheets = {"units" if t == fleets[0] else t: grid for t, grid in sheets.items()}
-    return {kind: sheets[title] for kind, title in _by_kind(path, sheets, str).items()}
+def _with_demand(bus: Record | dict[str, Any], by_bus: Mapping[str, Any]) -> dict[str, Any]:
+    fields = dict(bus)
+    name = str(fields.get("name"))
+    return fields | {"demand": by_bus[name]} if name in by_bus else fields
 
 
-def _by_kind(path: Path, titles: Iterable[str], stem: Callable[[str], str]) -> dict[str, str]:
-    chosen: dict[str, str] = {}
-    others = []
-    for title in titles:
-        if (kind := kind_of(stem(title))) is None:
-            others.append(title)
-        elif chosen.setdefault(kind, title) != title:
-            raise InputError(f"{path}: {chosen[kind]!r} and {title!r} both give the {kind}")
-    absent = [key for key, kind in headings.TABLES.items() if kind not in chosen]
-    for title in others:
-        key = Heading.of(stem(title)).key
-        if not title.startswith("#") and (near := difflib.get_close_matches(key, absent, 1, 0.82)):
-            raise InputError(
-                f"{path}: unknown table {title!r}; did you mean {headings.TABLES[near[0]]!r}? "
-                f"(To ignore it, name it '#{title}'.)"
-            )
-    if others:
-        listed = ", ".join(map(repr, others[:20]))
-        warnings.warn(
-            f"{path}: ignored {listed}: not a table of a case", InputWarning, stacklevel=2
-        )
-    return chosen
+def _with_price_list(grids: Mapping[str, Grid], choices: Choices) -> Mapping[str, Grid]:
+    """A table "fuels" that names no units and no limits is a list of prices."""
+    if "fuels" not in grids or "fuel_prices" in grids:
+        return grids
+    is_list = fields_in(grids["fuels"], "fuel_prices", choices) == {"fuel", "fuel_price"}
+    if not is_list or fields_in(grids["fuels"], "fuels", choices) & {"p_min", "p_max"}:
+        return grids
+    return {"fuel_prices" if kind == "fuels" else kind: grid for kind, grid in grids.items()}
 
 
-def _settings(grid: Grid) -> dict[str, Any]:
-    """The table of keys and values. What stands above its first key is a title or a header."""
-    fields: dict[str, Any] = {}
-    if len(grid.column_numbers) < 2:
-        raise grid.error("needs two columns, the keys and their values")
-    keys, values = (1, 0) if Heading.of(grid.rows[0][0]).key == "value" else (0, 1)
-    started = False
-    for row, cells in enumerate(grid.rows):
-        label, value = cells[keys], cells[values]
-        heading = Heading.of(label)
-        field = headings.SETTINGS.get(heading.key)
-        started = started or field is not None or is_number(value)
-        if value is None or not started:
-            continue
-        if field is None:
-            known = dict.fromkeys(headings.SETTINGS.values())
-            raise grid.error(str(unknown("key", text_of(label), known)), row)
-        if field in fields:
-            raise grid.error(f"{field} is given twice", row)
-        if heading.measure not in ("", "h", "mw"):
-            raise grid.error(f"state {field} in hours or MW, not {heading.measure!r}", row)
-        is_text = field in ("name", "source", "notes")
-        fields[field] = text_of(value) if is_text else grid.number(row, values, field)
-        if field == "period_hours" and fields[field] <= 0:
-            raise grid.error("should be greater than 0", row, values, field)
-        if field == "format_version" and fields[field].is_integer():
-            fields[field] = int(fields[field])
-    with located(grid.place):
-        return without_version(fields, FORMAT_VERSION)
+def _profile(
+    grids: Mapping[str, Grid],
+    demand: Demand,
+    choices: Choices,
+    buses: UnitNames | None,
+    fields: Mapping[str, Any],
+    settings: Mapping[str, Any],
+) -> Profile | None:
+    own = given = None
+    if "demand" in grids and (demand is None or len(grids["demand"].rows) > 1):
+        own = read_demand(grids["demand"], choices, buses)
+    if own:
+        with located(grids["demand"].place):
+            if own.reserve and "reserve" in fields and "case" in grids:
+                raise InputError("reserve is given both here and in the table 'case'")
+            own = own.lasting(fields["period_hours"]) if "period_hours" in fields else own
+    if demand is not None:
+        given = demand_of(demand, choices, buses)
+    if given and "period_hours" in settings:
+        given = given.lasting(settings["period_hours"])
+    if not (own and given):
+        return own or given
+    return replace(
+        given,
+        periods=replace(given.periods, hours=given.periods.hours or own.periods.hours),
+        reserve=given.reserve or own.reserve,
+        by_bus=given.by_bus or own.by_bus,
+        renewables=given.renewables or own.renewables,
+    )
 
 
-def _groups(grid: Grid, names: UnitNames) -> list[Group]:
-    table = Table.read(grid, headings.GROUPS, ("name", "units"))
-    table.dismiss_spare_columns(headings.GROUPS, {"limit|cap": ("p_max", "head it p_max.")})
-    groups = []
-    for name, rows in table.rows_by_name("name").items():
-        members = []
-        for row in rows:
-            with located(table.grid.where(row, table.columns["units"])):
-                members += _members(table.text(row, "units"), names)
-        bounds = table.shared(rows, ("p_min", "p_max"))
-        with located(f"{table.grid.where(rows[0])}: group {name!r}"):
-            groups.append(Group(name=name, units=tuple(members), **bounds))
-    return groups
+def _add_bus_demand(
+    fields: dict[str, Any],
+    grid: Grid,
+    buses: UnitNames | None,
+    periods: Periods,
+    choices: Choices,
+    profile: Profile | None,
+) -> None:
+    series = read_series(grid, "bus_demand", buses or UnitNames((), kind="bus"), periods, choices)
+    if profile and (both := set(series) & set(profile.by_bus)):
+        raise grid.error(f"the demand of bus {min(both)!r} is also in the table of demand")
+    fields["buses"] = [_with_demand(bus, series) for bus in fields["buses"]]
 
 
-def _members(text: str, names: UnitNames) -> list[str]:
-    """One unit, or several with commas, semicolons or spaces between them."""
-    if text in names:
-        return [text]
-    parts = [part.strip() for part in re.split(r"[,;|+]", text) if part.strip()]
-    words = ([part] if names.named(part) is not None else part.split() for part in parts)
-    return [names.find(word) for each in words for word in each]
+def _add_units(
+    fields: dict[str, Any],
+    grids: Mapping[str, Grid],
+    periods: Periods,
+    choices: Choices,
+    buses: UnitNames | None,
+) -> None:
+    price_list = grids.get("fuel_prices")
+    price_list = price_list if price_list and len(price_list.rows) > 1 else None
+    fleet = read_fleet(grids["units"], choices, periods.hours or 1.0, buses, price_list)
+    if fleet is None:
+        return
+    add_parts(fleet, grids, choices)
+    add_series(fleet, grids, periods, choices)
+    fields["units"] = fleet.units()
+    with attempt():
+        if "groups" in grids:
+            fields["groups"] = read_groups(grids["groups"], fleet.names, choices)
+    if "loss" in grids:
+        fields["loss"] = read_loss(grids["loss"], fleet.names)
+
+
+def _reserve(grid: Grid, periods: Periods, choices: Choices) -> Any:
+    series = read_series(grid, "reserve", UnitNames(["reserve"], kind="column"), periods, choices)
+    return series.get("reserve", ())
+
+
+def _with_periods(fields: dict[str, Any], periods: Periods) -> dict[str, Any]:
+    """Where the buses give the demand, the periods may be known only from other tables."""
+    if "demand" not in fields and fields["buses"]:
+        fields["period_labels"] = periods.labels
+        fields["period_hours"] = periods.hours or 1.0
+        units, first = fields["units"], fields["buses"][0]
+        series = [
+            periods.labels,
+            np.ravel(fields.get("reserve", ())),
+            *(bus.get("demand", ()) for bus in fields["buses"]),
+            *(dict(source)["forecast"] for source in fields.get("renewables", ())),
+            *(getattr(unit, key) for unit in units for key in ("on", "available", "price")),
+        ]
+        if periods.count > max(1, *map(len, series)):
+            first["demand"] = list(first.get("demand", [0.0])) * periods.count
+    return fields

@@ -3,19 +3,23 @@
 from typing import Any
 
 from dedfiles.cells.grid import Cell, Grid, is_number, text_of
-from dedfiles.tables.labels.headings import Heading, vocabulary
+from dedfiles.tables.labels.headings import Heading
 from dedfiles.tables.labels.names import Certainty, UnitNames
 from dedmodel.data.loss import Loss
 from dedmodel.errors import located
 
-_TERMS = vocabulary(B0="b0 bo b0i", B00="b00 boo", base_mva="base mvabase")
+_TERMS = {
+    **dict.fromkeys(("b0", "bo", "b0i"), "B0"),
+    **dict.fromkeys(("b00", "boo"), "B00"),
+    **dict.fromkeys(("base", "basemva", "mvabase"), "base_mva"),
+}
 
 
 def read_loss(grid: Grid, names: UnitNames) -> Loss | None:
     """None if the table is a header alone, as in a template."""
     if len(grid.rows) == 1 and not is_number(grid.rows[0][0]) and not _term_of(grid.rows[0][0]):
         return None
-    top, columns = _layout(grid, names)
+    top, columns, is_labelled = _layout(grid, names)
     # The labels stand in the first column that is not a unit's; in a bare matrix, in the first.
     beside = next((k for k in range(len(grid.column_numbers)) if k not in columns), 0)
     beside = 0 if _term_of(grid.rows[-1][0]) else beside
@@ -36,7 +40,14 @@ def read_loss(grid: Grid, names: UnitNames) -> Loss | None:
         else:
             fields[term] = _single_number(grid, row, others)
     if matrix:
-        in_order = _in_unit_order(grid, matrix, names)
+        # Where only the rows or only the columns have labels, the others come in the same order.
+        rows = list(matrix)
+        places = _row_places(grid, matrix, names) or _ranks(columns)
+        in_order = [rows[place] for place in places]
+        if not is_labelled:
+            columns = [columns[place] for place in places]
+            if len(fields.get("B0", ())) == len(places):
+                fields["B0"] = [fields["B0"][place] for place in places]
         fields["B"] = [[grid.number(row, column) for column in columns] for row in in_order]
     if not fields:
         raise grid.error("found no loss coefficients")
@@ -44,14 +55,14 @@ def read_loss(grid: Grid, names: UnitNames) -> Loss | None:
         return Loss(**fields)
 
 
-def _layout(grid: Grid, names: UnitNames) -> tuple[int, list[int]]:
-    """The first row of data, and each unit's column."""
+def _layout(grid: Grid, names: UnitNames) -> tuple[int, list[int], bool]:
+    """The first row of data, each unit's column, and whether a header says so."""
     count = len(names)
     for row, cells in enumerate(grid.rows):
         with located(grid.where(row)):
             match = names.match(cells)
         if match and (match.certainty > Certainty.BARE_NUMBERS or len(grid.rows) > count):
-            return row + 1, match.positions
+            return row + 1, match.positions, True
         is_scalar = _term_of(cells[0]) in ("B00", "base_mva")
         if not is_scalar and (is_number(cells[-1]) or sum(map(is_number, cells)) > 1):
             if row and 0 < len(names.missing(grid.rows[row - 1])) < count:
@@ -60,8 +71,13 @@ def _layout(grid: Grid, names: UnitNames) -> tuple[int, list[int]]:
             first = 0 if is_number(cells[0]) else 1
             if sum(cell is not None for cell in cells[first:]) != count:
                 raise grid.error(f"B needs one column for each of the {count} units", row)
-            return row, list(range(first, first + count))
+            return row, list(range(first, first + count)), False
     raise grid.error("found no loss coefficients")
+
+
+def _ranks(columns: list[int]) -> list[int]:
+    rank_of = {column: rank for rank, column in enumerate(sorted(columns))}
+    return [rank_of[column] for column in columns]
 
 
 def _term_of(label: Cell) -> str | None:
@@ -75,7 +91,8 @@ def _single_number(grid: Grid, row: int, columns: list[int]) -> float:
     return grid.number(row, (numbers or columns)[0])
 
 
-def _in_unit_order(grid: Grid, matrix: dict[int, Cell], names: UnitNames) -> list[int]:
+def _row_places(grid: Grid, matrix: dict[int, Cell], names: UnitNames) -> list[int]:
+    """Each unit's place among the rows; none if they have no labels."""
     rows, labels = list(matrix), list(matrix.values())
     if len(rows) != len(names):
         raise grid.error(
@@ -83,9 +100,9 @@ def _in_unit_order(grid: Grid, matrix: dict[int, Cell], names: UnitNames) -> lis
             "any other row must begin with B0, B00 or base_mva"
         )
     if {Heading.of(label).key for label in labels} <= {"", "b"}:
-        return rows
+        return []
     with located(grid.place):
         match = names.match(labels)
     if match is None:
         raise grid.error(f"B has no row for unit {names.missing(labels)[0]!r}")
-    return [rows[position] for position in match.positions]
+    return match.positions

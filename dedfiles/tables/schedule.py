@@ -6,11 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedfiles.cells.grid import TITLE_ROWS, Grid, is_number, text_of
-from dedfiles.tables.labels import headings
+from dedfiles.cells.grid import TITLE_ROWS, Cell, Grid, is_number, text_of
+from dedfiles.cells.times import is_timestamp
+from dedfiles.faults import gathered
+from dedfiles.tables.choices import Choices
+from dedfiles.tables.column import Column
+from dedfiles.tables.labels.fields import meanings
 from dedfiles.tables.labels.headings import Heading
-from dedfiles.tables.labels.measures import megawatts
 from dedfiles.tables.labels.names import Certainty, Match, UnitNames
+from dedfiles.tables.periods.marks import WHEN, Marks
+from dedfiles.tables.periods.matching import Periods
+from dedfiles.tables.periods.series import read_series
+from dedfiles.tables.table import fields_in
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError, located
 
@@ -25,10 +32,12 @@ class _Layout(NamedTuple):
 
 
 def read_schedule(grid: Grid, problem: Problem) -> np.ndarray:
-    """The outputs in MW, periods by units."""
+    """The outputs in MW, periods by the problem's columns."""
     if not any(is_number(cell) for row in grid.rows for cell in row):
         raise grid.error("holds no numbers")
-    names = UnitNames(problem.unit_names)
+    names = column_names(problem)
+    if _is_long(grid, names):
+        return _from_long(grid, problem, names)
     layouts = [found for view in (grid, grid.turned()) if (found := _layout(view, names))]
     if not layouts:
         return _bare_matrix(grid, problem, names)
@@ -37,17 +46,31 @@ def read_schedule(grid: Grid, problem: Problem) -> np.ndarray:
     rows = _period_rows(grid, top, columns, problem)
     if len(rows) != problem.periods:
         raise grid.error(f"has {len(rows)} periods, but the case has {problem.periods}")
-    if min(columns) > 0:
-        rows = _in_period_order(grid, rows, header[0], problem)
-    spare = set(range(1, len(header))) - set(columns)
+    spare = set(range(len(header))) - set(columns)
+    whens = [k for k in sorted(spare) if k == 0 or _is_when(header[k].text)]
+    dated = [k for k in whens if is_timestamp(text_of(grid.rows[rows[0]][k]))]
+    is_told = len(dated) == 1 and len({grid.rows[row][dated[0]] for row in rows}) == len(rows)
+    if whens:
+        rows = _in_period_order(grid, rows, dated[0] if is_told else whens[0], top, problem)
+    spare -= set(whens)
     if ignored := [repr(header[k].text) for k in sorted(spare) if header[k].text]:
         grid.notice(f"ignored {', '.join(ignored[:20])}: not units of the case")
     outputs = np.array([[grid.number(r, k, header[k].text) for k in columns] for r in rows])
     for unit, column in enumerate(columns):
         if header[column].measure and text_of(grid.rows[top][column]) not in names:
             with located(grid.where(top, column)):
-                outputs[:, unit] *= megawatts(header[column].measure)
+                outputs[:, unit] *= Column.conversion(
+                    header[column].measure, "MW", None, problem.period_hours
+                ).factor
     return outputs
+
+
+def column_names(problem: Problem) -> UnitNames:
+    """Beside stores and the like, units still answer to P1, P2, ... as papers print them."""
+    if len(problem.columns) == len(problem.units):
+        return UnitNames(problem.columns)
+    numbered = {f"P{number}": [name] for number, name in enumerate(problem.unit_names, 1)}
+    return UnitNames(problem.columns, numbered)
 
 
 def _layout(grid: Grid, names: UnitNames) -> _Layout | None:
@@ -69,11 +92,10 @@ def _likeliest(layouts: list[_Layout], problem: Problem) -> _Layout:
         grid, top, (certainty, columns) = layout
         fits = len(_period_rows(grid, top, columns, problem)) == problem.periods
         # The corner heads the first column: "Hour" says that the units run across.
-        corner = Heading.of(grid.rows[top][0]).key
-        return certainty, fits, corner in (headings.FUELS if grid.transposed else headings.DEMAND)
+        return certainty, fits, _is_when(grid.rows[top][0], *["unit"] * grid.transposed)
 
     best = max(layouts, key=merit)
-    square = problem.periods == len(problem.units) > 1
+    square = problem.periods == len(problem.columns) > 1
     if square and merit(best) == (Certainty.BARE_NUMBERS, True, False):
         raise _ambiguous(best.grid)
     return best
@@ -96,20 +118,49 @@ def _period_rows(grid: Grid, top: int, columns: list[int], problem: Problem) -> 
     ]
 
 
-def _in_period_order(grid: Grid, rows: list[int], first: Heading, problem: Problem) -> list[int]:
-    """Rows that the first column numbers or labels are put in its order."""
-    by_label = {text_of(grid.rows[row][0]): row for row in rows}
-    if len(by_label) == len(rows) and set(by_label) == set(problem.period_labels):
-        return [by_label[label] for label in problem.period_labels]
-    found = [_PERIOD.fullmatch(text_of(grid.rows[row][0])) for row in rows]
-    numbers = [int(number[1]) for number in found if number]
-    if sorted(numbers) in (list(range(len(rows))), list(range(1, len(rows) + 1))):
-        return [row for _, row in sorted(zip(numbers, rows, strict=True))]
-    if len(numbers) == len(rows) and headings.DEMAND.get(first.key) == "period":
-        for row, (before, number) in zip(rows[1:], pairwise(numbers), strict=True):
+def _in_period_order(
+    grid: Grid, rows: list[int], column: int, top: int, problem: Problem
+) -> list[int]:
+    """Rows that a column dates, labels or numbers are put in the order of the case's periods."""
+    labels = tuple(text_of(grid.rows[row][column]) for row in rows)
+    found = [_PERIOD.fullmatch(label) for label in labels]
+    numbers = tuple(float(number[1]) for number in found if number) if all(found) else ()
+    if _is_when(grid.rows[top][column], "period"):
+        for row, (before, number) in zip(rows[1:], pairwise(numbers), strict=False):
             if number == before:
-                raise grid.error(f"period {number} appears twice", row)
-    return rows
+                raise grid.error(f"period {number:g} appears twice", row)
+    if any(map(is_number, labels)) and set(labels) != set(problem.period_labels):
+        labels = ()
+    times = labels if labels and all(map(is_timestamp, labels)) else ()
+    with located(grid.place):
+        return [rows[k] for k in _periods(problem).order(Marks(times, labels, numbers), len(rows))]
+
+
+def _periods(problem: Problem) -> Periods:
+    return Periods.labelled(problem.periods, problem.period_hours, problem.period_labels)
+
+
+def _is_when(heading: Cell, *fields: str) -> bool:
+    found = meanings("schedule", Heading.of(heading))
+    return bool(found) and found[0].field.name in (fields or WHEN)
+
+
+def _is_long(grid: Grid, names: UnitNames) -> bool:
+    """Whether there is a row for each unit and period, and not a column for each unit."""
+    fields = fields_in(grid, "schedule", Choices())
+    return {"unit", "output"} < fields and not any(
+        len(names.missing(cells)) < len(names) and not any(map(is_number, cells))
+        for cells in grid.rows[:TITLE_ROWS]
+    )
+
+
+def _from_long(grid: Grid, problem: Problem, names: UnitNames) -> np.ndarray:
+    with gathered():
+        series = read_series(grid, "schedule", names, _periods(problem), Choices())
+    for name in names:
+        if name not in series:
+            raise grid.error(f"has no outputs for unit {name}")
+    return np.array([problem.series(series[name]) for name in names]).T
 
 
 def _bare_matrix(grid: Grid, problem: Problem, names: UnitNames) -> np.ndarray:

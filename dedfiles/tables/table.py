@@ -1,230 +1,348 @@
-"""A grid with its header found, so that cells can be read by field."""
+"""A grid with its header found and each column given a field, or found to have none."""
 
-import difflib
 import math
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
-from dedfiles.cells.grid import TITLE_ROWS, Cell, Grid, is_number, text_of
-from dedfiles.tables.labels.headings import TOTALS, Heading, Vocabulary
-from dedfiles.tables.labels.measures import factor
-from dedmodel.errors import InputError, located
+from dedfiles.cells.grid import Grid, is_number, text_of
+from dedfiles.faults import any_faults, report
+from dedfiles.tables.choices import IGNORE, Choice, Choices, option
+from dedfiles.tables.column import NAN, Bases, Column, Values
+from dedfiles.tables.header import Header, find_header, rows_below
+from dedfiles.tables.labels.fields import NUMBERED, Meaning, fields_of, meanings
+from dedfiles.tables.labels.headings import TOTALS, Heading, squashed
+from dedfiles.tables.labels.measures import converts, parse
+from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.spare import account_for, nearest_field
+from dedmodel.errors import InputError, note
 
-_DASHES = ("-", "--", "\u2013", "\u2014")
-_NONE = ("n/a", "na", "none", "null")
-_REMARK = re.compile(r"[#*]\s|\*|(notes?|sources?|generated|exported)\b|\D\S*( +\S+){3}", re.I)
-_MEASURE = re.compile(r"[(\[].*[)\]]|[kmg]w|%|p\.?u\.?|[$€£h-]|[^\d/]+/\S+", re.IGNORECASE)
+R = TypeVar("R")
+
+_ADDING = ("variable_om", "hourly_om", "renewable")  # several columns may give these
+_TELLING = ("p_max", "capacity", "demand")  # a line with one of these is a header, not names
+_LETTER_MERIT = 0.25  # a to f may as well be the names of units
 
 
 @dataclass
 class Table:
+    kind: str
     grid: Grid
-    headings: list[Heading]
-    columns: dict[str, int]  # by field
+    columns: list[Column]
     rows: list[int]  # of the grid, below the header
-    period_hours: float = 1.0
+    choices: Choices
+    merit: float = 0
+    period_hours: float | None = None
 
     @classmethod
-    def find(cls, grid: Grid, known: Vocabulary, least: int = 2) -> "Table | None":
-        """The table under the row, or beside the column, that names the most fields."""
-        candidates = [
-            (len({known.get(Heading.of(cell).key) for cell in row[:200]} - {None}), view, number)
-            for view in (grid, grid.turned())
-            for number, row in enumerate(view.rows[:TITLE_ROWS])
-        ]
-        # Among equals, one with numbers next to it is the header, and the other a title.
-        count, view, top = max(
-            candidates, key=lambda c: (c[0], _has_numbers(c[1], c[2] + 1)), default=(0, grid, 0)
-        )
-        return cls.under(view, top, known) if count >= least else None
+    def read(
+        cls,
+        grid: Grid,
+        kind: str,
+        choices: Choices,
+        names: UnitNames | None = None,
+        unless: Collection[str] = (),
+    ) -> "Table":
+        """Columns may be headed by `names`, unless the header has all the fields in `unless`."""
+        if names and set(unless) <= fields_in(grid, kind, choices):
+            names = None
+        header = find_header(grid, lambda line: _merit(line, kind, choices, names))
+        if not header.merit and not grid.headed and any(map(is_number, next(iter(grid.rows), ()))):
+            return cls.bare(grid, kind, choices)
+        return cls._under(header, kind, choices, names)
 
     @classmethod
-    def read(cls, grid: Grid, known: Vocabulary, required: Sequence[str]) -> "Table":
-        table = cls.find(grid, known)
-        if table is None:
-            raise grid.error(f"found no header; it needs the columns {', '.join(required)}")
-        table.require(required, known)
+    def bare(cls, grid: Grid, kind: str, choices: Choices) -> "Table":
+        """A table with no header, whose columns can only be chosen by position."""
+        return cls._under(Header(grid, [Heading.of("")] * len(grid.rows[0]), -1), kind, choices)
+
+    @classmethod
+    def _under(
+        cls, header: Header, kind: str, choices: Choices, names: UnitNames | None = None
+    ) -> "Table":
+        headings, rows = rows_below(header)
+        uses = Counter(squashed(heading.text) for heading in headings)
+        table = cls(kind, header.grid, [], rows, choices, header.merit)
+        for index, heading in enumerate(headings):
+            column = Column(header.grid, kind, index, heading, rows)
+            column.by_position = not heading.text or uses[squashed(heading.text)] > 1
+            table.columns.append(column)
+            if choice := choices.of(kind, heading, header.grid.column_numbers[index]):
+                table.apply(column, choice)
+            elif re.match(r"#\S", heading.text) and not (names and names.every(heading.text)):
+                column.set_aside = True
+            elif not (names and names.every(heading.text)):
+                _recognise(column)
+        table._settle_rivals()
         return table
 
-    @classmethod
-    def under(cls, grid: Grid, top: int, known: Vocabulary) -> "Table":
-        header = grid.rows[top]
-        headings = [Heading.of(cell) for cell in header]
-        rows = [k for k in range(top + 1, len(grid.rows)) if grid.rows[k] != header]
-        if rows and _holds_measures(grid.rows[rows[0]]):
-            measures = (text_of(cell).strip("()[]-") for cell in grid.rows[rows.pop(0)])
-            headings = [
-                Heading.of(f"{heading.text} ({measure})") if measure else heading
-                for heading, measure in zip(headings, measures, strict=True)
-            ]
-        columns: dict[str, int] = {}
-        for column, heading in enumerate(headings):
-            field = known.get(heading.key)
-            if field is None or is_set_aside(heading):
-                continue
-            if field in columns:
-                first = headings[columns[field]].text
-                raise grid.error(f"{first!r} and {heading.text!r} both give {field}", top, column)
-            columns[field] = column
-        return cls(grid, headings, columns, [k for k in rows if not _is_remark(grid, k)])
+    def __contains__(self, field: str) -> bool:
+        return bool(self.all(field))
 
-    def require(self, fields: Sequence[str], known: Vocabulary) -> None:
-        for field in fields:
-            if field not in self.columns:
-                for column in self.spare_columns():
-                    self._refuse_misspelling(column, known)
-                listed = ", ".join(repr(h.text) for h in self.headings[:20] if h.text)
-                raise self.grid.error(f"there is no column {field!r} among {listed}")
+    def __getitem__(self, field: str) -> Column:
+        return self.all(field)[0]
 
-    def cell(self, row: int, field: str) -> Cell:
-        return self.grid.rows[row][self.columns[field]] if field in self.columns else None
+    def all(self, *fields: str) -> list[Column]:
+        return [c for c in self.columns if c.field and c.field.name in fields]
 
-    def text(self, row: int, field: str) -> str:
-        return text_of(self.cell(row, field))
-
-    def number(self, row: int, field: str) -> float:
-        column = self.columns[field]
-        return self.grid.number(row, column, self.headings[column].text) * self.factor(field)
-
-    def has(self, row: int, field: str) -> bool:
-        cell = self.cell(row, field)
-        if not isinstance(cell, str):
-            return cell is not None
-        # "n/a" may well mean "no limit", but a cost that is not available is not zero.
-        return cell not in _DASHES and (field in ("c0", "c1", "c2") or cell.casefold() not in _NONE)
-
-    def numbers(self, row: int, fields: Collection[str]) -> dict[str, float]:
-        """Those of the fields that the row fills in."""
-        return {field: self.number(row, field) for field in fields if self.has(row, field)}
-
-    def shared(self, rows: Sequence[int], fields: Collection[str]) -> dict[str, float]:
-        """The numbers that several rows have in common, each given once or repeated."""
-        values: dict[str, float] = {}
-        for row in rows:
-            for field, value in self.numbers(row, fields).items():
-                if values.setdefault(field, value) != value:
-                    raise self.error(f"{value:g} differs from {values[field]:g} above", row, field)
-        return values
-
-    def factor(self, field: str) -> float:
-        column = self.columns[field]
-        if not (measure := self.headings[column].measure):
-            return 1.0
-        with located(self.grid.where(None, column, self.headings[column].text)):
-            return factor(field, measure, self.period_hours)
-
-    def rows_by_name(self, field: str) -> dict[str, list[int]]:
-        rows: dict[str, list[int]] = {}
-        spellings: dict[str, str] = {}
-        for row, name in self.owners(field):
-            other = spellings.setdefault(Heading.of(name).key, name)
-            if other != name and name not in rows:
-                self.grid.notice(f"{name!r} and {other!r} are taken as different names", row)
-            rows.setdefault(name, []).append(row)
-        return rows
-
-    def drop_totals(self, label: str, summed: str) -> None:
-        """Leave out a last row called "Total", unless its figure shows that it is no sum."""
-        if len(self.rows) < 2 or Heading.of(self.cell(self.rows[-1], label)).key not in TOTALS:
-            return
-        *others, last = self.rows
-        total = sum(self.number(row, summed) for row in others)
-        if not self.has(last, summed) or math.isclose(
-            self.number(last, summed), total, rel_tol=1e-3
-        ):
-            self.grid.notice("ignored the row of totals", self.rows.pop())
-
-    def owners(self, field: str) -> Iterator[tuple[int, str]]:
-        """Each row with the name in `field`. An empty cell repeats the name above it."""
-        name = ""
-        for row in self.rows:
-            name = self.text(row, field) or name
-            if not name:
-                raise self.error("the cell is empty", row, field)
-            yield row, name
-
-    def error(self, message: str, row: int | None, field: str) -> InputError:
-        column = self.columns[field]
-        return self.grid.error(message, row, column, self.headings[column].text)
-
-    def spare_columns(self) -> list[int]:
+    def spare(self) -> list[Column]:
         """The columns that hold something and stand for no field."""
+        return [c for c in self.columns if not c.field and not c.set_aside and c.filled]
+
+    def assign(self, column: Column, field: str) -> None:
+        column.field = fields_of(self.kind)[field]
+        column.measure = column.measure or column.heading.measure
+
+    def apply(self, column: Column, choice: Choice) -> None:
+        choice.used = column.chosen = True
+        column.set_aside = choice.field == IGNORE
+        column.measure, column.fallback = choice.measure, choice.fallback
+        column.number = choice.number
+        if not column.set_aside:
+            self.assign(column, choice.field)
+
+    def release(self, *columns: Column) -> None:
+        """These columns turn out to say nothing that is needed."""
+        for column in columns:
+            column.field, column.set_aside = None, True
+
+    def unassign(self, *columns: Column) -> None:
+        """These columns are not what their headings seemed to say, and are judged as spare."""
+        for column in columns:
+            column.field = None
+
+    def withdraw(self, *columns: Column) -> None:
+        """These columns were reported, and are read no further."""
+        self.release(*columns)
+        for column in columns:
+            column.refused = True
+
+    def with_rows(self, positions: Sequence[int]) -> "Table":
+        rows = [self.rows[position] for position in positions]
+        return replace(self, rows=rows, columns=[replace(c, rows=rows) for c in self.columns])
+
+    def texts(self, field: str) -> list[str]:
+        return self[field].texts if field in self else [""] * len(self.rows)
+
+    def numbers(self, field: str, bases: Bases | None = None, *, required: bool = False) -> Values:
+        """The field in each row, summed over its columns."""
+        parts = [c.numbers(bases, self.period_hours, required=required) for c in self.all(field)]
+        if len(parts) > 1:
+            return [total(values) for values in zip(*parts, strict=True)]
+        return parts[0] if parts else [NAN if required else None] * len(self.rows)
+
+    def flags(self, field: str) -> list[bool | None]:
+        return self[field].flags() if field in self else [None] * len(self.rows)
+
+    def buses(self, names: UnitNames | None) -> list[str | float | None]:
+        """Each row's bus. Without buses in the case, such columns only describe the rows."""
+        columns = [column for column in self.all("bus") + self.all("area") if column.filled]
+        self.unassign(*(c for c in self.all("bus", "area") if not names or c not in columns[:1]))
+        if not (names and columns):
+            return [None] * len(self.rows)
         return [
-            column
-            for column in sorted(set(range(len(self.headings))) - set(self.columns.values()))
-            if any(self.grid.rows[row][column] is not None for row in self.rows)
+            found[0] if found else NAN
+            for found in self.owners(columns[0].role, names, repeat=self.kind == "renewables")
         ]
 
-    def dismiss_spare_columns(
-        self, known: Vocabulary, suspects: Mapping[str, tuple[str, str]] | None = None
-    ) -> None:
-        """Ignore them with a notice, but refuse one that seems to hold data that is needed.
+    def in_service(self, rows: Sequence[dict[str, Any]]) -> list[tuple[int, dict[str, Any]]]:
+        """The rows with their places, less those that a column of status takes out."""
+        flags = self.flags("on")
+        if count := flags.count(False):
+            note(f"{self.grid.place}: left out {count:,} out of service")
+        return [(row, fields) for row, fields in enumerate(rows) if flags[row] is not False]
 
-        `suspects` maps a pattern of keys to the field that would clear it, and to advice.
-        """
-        ignored = []
-        for column in self.spare_columns():
-            heading = self.headings[column]
-            numbers = [row for row in self.rows if is_number(self.grid.rows[row][column])]
-            if not heading.text and numbers and column == len(self.headings) - 1:
-                raise self.grid.error(
-                    "a number with no heading; is a decimal comma splitting a cell?",
-                    numbers[0],
-                    column,
+    def shared(self, rows: Sequence[int], fields: Sequence[dict[str, Any]]) -> dict[str, Any]:
+        """The fields that several rows have in common, each given once or repeated."""
+        values: dict[str, Any] = {}
+        for row in rows:
+            for field, value in fields[row].items():
+                if values.setdefault(field, value) != value and not _is_faulty(
+                    [value, values[field]]
+                ):
+                    column = self.all(field, "area")[0]
+                    raise column.error(f"{value} differs from {values[field]} above", row)
+        return values
+
+    def owners(
+        self, field: str, names: UnitNames | None = None, *, repeat: bool = True
+    ) -> list[Sequence[str]]:
+        """The names that each row stands for. An empty cell may `repeat` the one above it."""
+        above = ""
+
+        def read(cell: Any, row: int) -> Sequence[str]:
+            nonlocal above
+            if not (above := text_of(cell) or above * repeat):
+                raise InputError("the cell is empty")
+            return [above] if names is None else names.find(above)
+
+        return self[field].each(read, ()) if field in self else [()] * len(self.rows)
+
+    def require(self, *fields: str) -> bool:
+        """Report the fields that no column gives, among these or else the required ones."""
+        known = fields_of(self.kind)
+        wanted = fields or [name for name, field in known.items() if field.default == "required"]
+        absent = [field for field in wanted if field not in self]
+        if absent and not self.merit and self.grid.rows and not self.all(*known):
+            report(self._headless(wanted))
+            self.withdraw(*self.columns)
+            return False
+        listed = ", ".join(column.label for column in self.columns[:20] if column.heading.text)
+        for field in absent:
+            near = [c for c in self.spare() if nearest_field(c, self._absent()) == field]
+            fix = near[0].fix(field) if near else option("HEADING", field)
+            message = f"there is no column {field!r} among {listed or 'its columns'}"
+            report(self.grid.error(f"{message}; name the one that gives it with {fix}"))
+        return not absent
+
+    def finish(self) -> None:
+        """Refuse each unused column that may bear on the dispatch, and say how all were read."""
+        if rest := self.choices.for_the_rest(self.kind):
+            for column in self.spare():
+                self.apply(column, rest)
+        account_for(self.columns, self._absent())
+
+    def take_the_rest(self) -> None:
+        """Give the columns that stand for nothing to the field that "*" names, if one does."""
+        if (rest := self.choices.for_the_rest(self.kind)) and rest.field != IGNORE:
+            for column in self.spare():
+                if column.holds("number"):
+                    self.apply(column, rest)
+
+    def drop_totals(self, summed: str) -> None:
+        """Leave out a last row called "Total", unless its figure shows that it is no sum."""
+        last = self.grid.rows[self.rows[-1]] if len(self.rows) > 1 else ()
+        labels = [cell for cell in last[:3] if isinstance(cell, str) and not is_number(cell)]
+        if summed not in self or not labels or Heading.of(labels[0]).key not in TOTALS:
+            return
+        *others, figure = (self.grid.value(c) if is_number(c) else 0 for c in self[summed].cells)
+        if not figure or math.isclose(figure, sum(others), rel_tol=1e-3) or "count" in self:
+            self.grid.notice("ignored the row of totals", self.rows.pop())
+
+    def records(
+        self, make: Callable[..., R], rows: Iterable[tuple[int, dict[str, Any]]], kind: str
+    ) -> list[R]:
+        """A record from each row's fields, less the rows whose faults are already reported."""
+        records = []
+        for row, fields in rows:
+            try:
+                records.append(make(**fields))
+            except InputError as error:
+                if not (any_faults() and _is_faulty(fields)):
+                    name = f"{kind} {fields['name']!r}: " if fields.get("name") else ""
+                    report(self.grid.error(f"{name}{error}", self.rows[row]))
+        return records
+
+    def _absent(self) -> list[str]:
+        given = {column.field.name for column in self.columns if column.field}
+        return [field for field in fields_of(self.kind) if field not in given or field in _ADDING]
+
+    def _settle_rivals(self) -> None:
+        """Of the columns for one field, those that the user chose come first."""
+        by_role: dict[str, list[Column]] = {}
+        for column in self.columns:
+            if column.field and column.field.kind != "text" and column.role not in _ADDING:
+                by_role.setdefault(column.role, []).append(column)
+        for role, rivals in by_role.items():
+            chosen = [column for column in rivals if column.chosen]
+            first, *others = chosen or [column for column in rivals if column.filled] or rivals[:1]
+            self.release(*(c for c in rivals if not any(c is kept for kept in (first, *others))))
+            for other in () if chosen and role in ("demand", "forecast", self.kind) else others:
+                report(
+                    other.error(
+                        f"{first.label} and {other.label} both give {role}; keep one with "
+                        f"{other.fix(IGNORE)} or {first.fix(IGNORE)}"
+                    )
                 )
-            if numbers and not is_set_aside(heading):
-                self._refuse_misspelling(column, known)
-                for pattern, (field, advice) in (suspects or {}).items():
-                    if field not in self.columns and re.search(pattern, heading.key):
-                        raise self._refusal(column, advice)
-            if heading.text or column > 0:  # a first column with no heading is an index
-                ignored.append(repr(heading.text or self.grid.column_numbers[column]))
-        if ignored:
-            more = ", ..." if len(ignored) > 20 else ""
-            plural = "s" if len(ignored) > 1 else ""
-            self.grid.notice(f"ignored the column{plural} {', '.join(ignored[:20])}{more}")
+                self.withdraw(other)
+        for column in self.columns:
+            if column.chosen and column.field and column.field.kind == "text":
+                self.release(*(c for c in self.all(column.role) if not c.chosen))
 
-    def _refuse_misspelling(self, column: int, known: Vocabulary) -> None:
-        key = self.headings[column].key
-        absent = [k for k, field in known.items() if field not in self.columns and len(k) > 3]
-        near = difflib.get_close_matches(key, absent, n=1, cutoff=0.85)
-        near = near or [k for k in absent if sorted(k) == sorted(key)]
-        if near:
-            raise self._refusal(column, f"did you mean {known[near[0]]!r}?")
-
-    def _refusal(self, column: int, advice: str) -> InputError:
-        heading = self.headings[column].text
+    def _headless(self, wanted: Collection[str]) -> InputError:
+        shown = ", ".join(text_of(cell)[:30] for cell in self.grid.rows[0][:12])
+        example = ("p_min", "p_max", "c1") if self.kind == "units" else wanted
+        fixes = " ".join(c.fix(field) for c, field in zip(self.columns, example, strict=False))
         return self.grid.error(
-            f"unknown column {heading!r}; {advice} (To ignore it, head it '#{heading}'.)",
-            column=column,
+            f"found no header: this row holds {shown}. Say what each column is, in the manner of "
+            f"{fixes}. The fields are {', '.join(list(fields_of(self.kind))[:24])}",
+            0,
         )
 
 
-def is_set_aside(heading: Heading) -> bool:
-    return heading.text.startswith("#") and heading.text[1:2].strip() != ""
+def fields_in(grid: Grid, kind: str, choices: Choices) -> set[str]:
+    """The fields that the grid's header would name, if it were this kind of table."""
+    found = set()
+    for heading in find_header(grid, lambda line: _merit(line, kind, choices)).headings[:200]:
+        if choice := choices.of(kind, heading):
+            found.add(choice.field)
+        elif heading.text and not is_number(heading.text):
+            found |= {meaning.field.name for meaning in meanings(kind, heading)[:1]}
+    return found
 
 
-def _has_numbers(grid: Grid, row: int) -> bool:
-    return row < len(grid.rows) and any(map(is_number, grid.rows[row]))
+def _is_faulty(value: Any) -> bool:
+    """Whether a NaN, which stands for a cell that was reported, lies anywhere inside."""
+    if isinstance(value, dict | list | tuple):
+        return any(map(_is_faulty, value.values() if isinstance(value, dict) else value))
+    return bool(value != value)
 
 
-def _holds_measures(cells: Sequence[Cell]) -> bool:
-    texts = [text_of(cell) for cell in cells if cell is not None]
-    measures = [text for text in texts if len(text) < 30 and _MEASURE.fullmatch(text)]
-    return len(measures) > len(texts) / 2 and not any(map(is_number, cells))
+def _merit(
+    line: Sequence[Heading], kind: str, choices: Choices, names: UnitNames | None = None
+) -> float:
+    """How many fields a line of headings names."""
+    worth: dict[str, float] = {}
+    for heading in line:
+        if choices.all and choices.of(kind, heading):
+            worth[heading.text] = 2
+        elif names and heading.text and names.every(heading.text):
+            is_bare = is_number(heading.text)  # these might as well count periods
+            worth["" if is_bare else heading.text] = 0.5 if is_bare else 1
+        elif heading.text and not is_number(heading.text) and (found := meanings(kind, heading)):
+            field = found[0].field
+            weight = _LETTER_MERIT if field.kind == "letter" else 1
+            worth[field.name] = weight + 5 * (field.name in _TELLING)
+    return sum(worth.values())
 
 
-def _is_remark(grid: Grid, row: int) -> bool:
-    """A comment, a footnote or a Markdown rule. A row with a name alone is not one."""
-    first, *rest = grid.rows[row]
-    if not isinstance(first, str):
-        return False
-    if all(re.fullmatch(r":?-{3,}:?|```|", text_of(cell)) for cell in (first, *rest)):
-        return True
-    if any(map(is_number, rest)) or not _REMARK.match(first):
-        return False
-    if any(cell is not None for cell in rest) and not first.startswith("#"):
-        return False
-    grid.notice(f"ignored the remark {first[:40]!r}", row)
-    return True
+def total(values: Sequence[float | None]) -> float | None:
+    """The sum of the values that are given, if any is."""
+    given = [value for value in values if value is not None]
+    return sum(given) if given else None
+
+
+def by_row(**columns: Sequence[Any]) -> list[dict[str, Any]]:
+    """Each row's fields, without those that it leaves to their defaults."""
+    return [
+        {field: value for field, value in zip(columns, row, strict=True) if value is not None}
+        for row in zip(*columns.values(), strict=True)
+    ]
+
+
+def _recognise(column: Column) -> None:
+    """Of the fields that the heading may stand for, take the one that the cells bear out."""
+
+    def fit(meaning: Meaning) -> tuple[bool, bool, bool]:
+        field, measure = meaning
+        converted = converts(measure, field.measure) if field.own_measure else not measure
+        agrees = converted or not measure or field.kind in ("text", "formula", "ranges", "letter")
+        is_special = field.kind in ("yes/no", "formula", "ranges") and bool(column.filled)
+        return column.holds(field.kind), agrees, is_special
+
+    if is_number(column.heading.text) or not (found := meanings(column.table, column.heading)):
+        return
+    if (measure := parse(column.heading.measure)) and measure.time == "year":
+        return
+    best = max(found, key=fit)
+    if best.field.kind in ("formula", "ranges") and not column.holds(best.field.kind):
+        lenient = (m for m in found if m.field.kind not in ("formula", "ranges"))
+        is_own = column.heading.text == best.field.name
+        if (other := next(lenient, best if is_own else None)) is None:
+            return
+        best = other
+    column.field, column.measure = best
+    if NUMBERED in best.field.name:
+        column.number = int(next(iter(re.findall(r"\d{1,4}", column.heading.name)), 0))

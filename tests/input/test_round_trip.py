@@ -13,6 +13,7 @@ from dedfiles.cells.delimited import read_delimited
 from dedfiles.cells.workbook import read_workbook
 from dedfiles.sheets import write_csv, write_workbook
 from tests.random_cases import FEATURES, random_case
+from tests.random_systems import random_system
 
 pytestmark = pytest.mark.filterwarnings("ignore::dedkit.InputWarning")
 
@@ -43,6 +44,16 @@ def test_bundled_cases_read_back_equal(name, tmp_path):
 def test_any_mix_of_features_reads_back_equal(tmp_path_factory, target, seed, units, periods):
     problem, _ = random_case(seed, units, periods)
     assert reloaded(problem, tmp_path_factory.mktemp("case") / target) == problem
+
+
+@pytest.mark.parametrize("target", FORMATS)
+@settings(max_examples=6)
+@given(seed=st.integers(0, 10_000), units=st.integers(1, 4), periods=st.integers(1, 3))
+def test_grids_stores_and_series_read_back_equal(tmp_path_factory, target, seed, units, periods):
+    problem, _ = random_system(seed, units, periods)
+    again = reloaded(problem, tmp_path_factory.mktemp("case") / target)
+    assert again.stated == problem.stated
+    assert again.reading.notes == ()
 
 
 @pytest.mark.parametrize("target", FORMATS)

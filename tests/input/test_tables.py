@@ -113,7 +113,7 @@ def test_extra_columns_are_ignored_with_a_notice(file):
         ("c0", "Pmin", "both give p_min"),
         ("p_max", "Pmax (p.u.)", "cannot convert"),
         ("c1", "c1 (MBtu/MWh)", "cannot convert"),
-        ("ramp_up", "UR (%/min)", "cannot convert"),
+        ("ramp_up", "UR (kV/min)", "cannot convert"),
         ("c0,c1,c2", "a,b,c", r"--abc 'a\+bP\+cP2' or --abc 'aP2\+bP\+c'"),
     ],
 )
@@ -123,8 +123,8 @@ def test_a_fault_is_refused_with_its_place(file, old, new, message):
 
 
 def test_a_unit_out_of_service_is_not_dispatched_unawares(file):
-    with pytest.raises(InputError, match="every unit is on"):
-        dedkit.load(file("p_min,p_max,c1,status\n0,9,1,1\n0,9,1,0"), demand=5)
+    problem = dedkit.load(file("p_min,p_max,c1,status\n0,9,1,1\n0,9,1,0"), demand=5)
+    assert [unit.on for unit in problem.units] == [(), (False,)]
 
 
 @pytest.mark.parametrize(

@@ -2,14 +2,16 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
-from dedfiles.cells.grid import Cell, text_of
-from dedfiles.tables.labels.headings import Heading
+from dedfiles.cells.grid import Cell, is_number, text_of
+from dedfiles.tables.labels.headings import Heading, squashed
 from dedmodel.errors import InputError, unknown
 
+_MOST_SUGGESTED = 2000  # names searched for the nearest, which is slow
 _NUMBERED = re.compile(r"(p|g|pg|u|pu|unit|unitno|punit|gen|pgen|generator|)(\d{1,6})")
 
 
@@ -25,13 +27,27 @@ class Match(NamedTuple):
 
 
 class UnitNames:
-    def __init__(self, names: Iterable[str]) -> None:
-        self.names = list(names)
+    """The names of units, or of buses or lines. An alias is another label for one or several."""
+
+    def __init__(
+        self,
+        names: Iterable[str],
+        aliases: Mapping[str, Sequence[str]] | None = None,
+        kind: str = "unit",
+    ) -> None:
+        self.names, self.kind = list(names), kind
+        self._aliases = aliases or {}
         self._exact = {name: unit for unit, name in enumerate(self.names)}
-        keys = [Heading.of(name).key for name in self.names]
+
+    @cached_property
+    def _loose(self) -> dict[str, int]:
+        keys = [_key(name) for name in self.names]
         counts = Counter(keys)
-        self._loose = {key: unit for unit, key in enumerate(keys) if key and counts[key] == 1}
-        self._numbers = [int(m[2]) if (m := _NUMBERED.fullmatch(key)) else None for key in keys]
+        return {key: unit for unit, key in enumerate(keys) if key and counts[key] == 1}
+
+    @cached_property
+    def _numbers(self) -> list[int | None]:
+        return [int(m[2]) if (m := _NUMBERED.fullmatch(_key(n))) else None for n in self.names]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.names)
@@ -44,16 +60,31 @@ class UnitNames:
 
     def named(self, label: Cell) -> int | None:
         """The unit with this name, whatever the case and spacing."""
-        unit = self._exact.get(text_of(label))
-        return self._loose.get(Heading.of(label).key) if unit is None else unit
+        text, heading = text_of(label), None
+        if text not in self._exact and text not in self._aliases:
+            heading = Heading.of(label)
+            text = heading.name
+        if text in self._exact or heading is None:
+            others = self._aliases.get(text, ())
+            return self._exact.get(text, self._exact[others[0]] if len(others) == 1 else None)
+        return self._loose.get(_key(text), self._loose.get(heading.key))
 
-    def find(self, label: str) -> str:
+    def every(self, label: str) -> Sequence[str]:
+        """The names that a label stands for: several for a row of identical units, or none."""
+        for text in (label, Heading.of(label).name) if label not in self._exact else ():
+            if text in self._aliases:
+                return self._aliases[text]
         unit = self.named(label)
-        if unit is None and label.isascii() and label.isdigit():
-            unit = self.named(f"G{label}")
-        if unit is None:
-            raise unknown("unit", label, self.names)
-        return self.names[unit]
+        return [] if unit is None else [self.names[unit]]
+
+    def find(self, label: str) -> Sequence[str]:
+        """As `every`, where a number may stand for G1, G2, ..., and no name is a fault."""
+        found = self.every(label)
+        if not found and label.isascii() and label.isdigit() and self.kind == "unit":
+            found = self.every(f"G{label}")
+        if not found:
+            raise unknown(self.kind, label, self.names[:_MOST_SUGGESTED])
+        return found
 
     def match(self, labels: Sequence[Cell]) -> Match | None:
         """Where each unit stands among `labels`, if all of them are there."""
@@ -74,7 +105,7 @@ class UnitNames:
         positions = {unit: k for k, unit in units.items() if unit is not None}
         if len(positions) < len(self):
             return None
-        bare = all(name.isdigit() for name in self.names)
+        bare = all(text_of(labels[k]).isdigit() for k in positions.values())
         if fault := self._surplus(labels, units, set(positions.values())):
             if bare:
                 return None
@@ -110,6 +141,11 @@ class UnitNames:
                 if all(unit in (None, own) for own, unit in enumerate(named)):
                     return Match(Certainty.NUMBERED if prefix else Certainty.BARE_NUMBERS, places)
         return None
+
+
+def _key(name: str) -> str:
+    """Letters and digits. The sign and point of a number count: 1.5 is not the unit 15."""
+    return name if is_number(name) else squashed(name)
 
 
 def _numbered(labels: Sequence[Cell]) -> dict[str, list[tuple[int, int]]]:

@@ -1,0 +1,179 @@
+"""Values that change over time: a column for each unit, or a row for each unit and period."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from dedfiles.cells.grid import Grid, is_number
+from dedfiles.faults import attempt, report
+from dedfiles.tables.choices import Choices
+from dedfiles.tables.column import Column
+from dedfiles.tables.labels.fields import word_list, words_of
+from dedfiles.tables.labels.headings import TOTALS
+from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.periods.marks import WHEN
+from dedfiles.tables.periods.matching import Periods
+from dedfiles.tables.shares import doubt_shares
+from dedfiles.tables.spare import bears
+from dedfiles.tables.table import Table, by_row
+from dedmodel.data.renewable import Renewable
+from dedmodel.errors import InputError, unknown
+
+Series = dict[str, Sequence[Any]]
+
+# For each table of series: the field that names the owner of a row, and that of the values.
+LAYOUTS = {
+    "on": ("unit", "on"),
+    "available": ("unit", "available"),
+    "price": ("unit", "price"),
+    "bus_demand": ("bus", "demand"),
+    "forecast": ("name", "forecast"),
+    "reserve": ("unit", "reserve"),
+    "schedule": ("unit", "output"),
+}
+
+
+def read_series(
+    grid: Grid,
+    kind: str,
+    names: UnitNames,
+    periods: Periods,
+    choices: Choices,
+    capacities: Mapping[str, float | None] | None = None,
+) -> Series:
+    """For each name in the table, its value in each period, or one value for all."""
+    owner, field = LAYOUTS[kind]
+    table = Table.read(grid, kind, choices, names, (owner, field))
+    table.period_hours = periods.hours
+    if not table.rows:
+        return {}
+    if owner in table and field in table:
+        if kind == "schedule":  # its other columns are results, such as cost
+            table.release(*table.spare())
+        table.finish()
+        owners = table.owners(owner, names)
+        values = _values(table, table[field], [each[:1] for each in owners], capacities)
+        return {
+            name: [values[row] for row in rows] for name, rows in _by_owner(table, owners, periods)
+        }
+    _settle_first_column(table, names)
+    owned: dict[str, Column] = {}
+    for column in table.columns:
+        if column.filled and (not column.set_aside) and (found := names.every(column.heading.text)):
+            table.assign(column, field)
+            column.named = True
+            for name in found:
+                if owned.setdefault(name, column) is not column:
+                    report(column.error(f"{names.kind} {name!r} appears twice"))
+        elif column.filled and not column.set_aside and column.role not in WHEN:
+            is_data = column.holds("number") or column.holds("yes/no")
+            if column.field or (is_data and bears(column.heading, is_name=True) is not False):
+                column.refuse(str(unknown(names.kind, column.heading.text, names)))
+    table.finish()
+    rows = periods.rows_of(table) if owned else ()
+    table = table.with_rows(rows)
+    return {
+        name: _values(table, table.columns[column.index], [[name]] * len(rows), capacities)
+        for name, column in owned.items()
+    }
+
+
+def read_renewables(
+    grids: Mapping[str, Grid], periods: Periods, choices: Choices, buses: UnitNames | None
+) -> list[Renewable]:
+    """From a row for each source and period, or a column for each source.
+
+    A table "forecast" may hold the series of sources that "renewables" only describes.
+    """
+    kind = "renewables" if "renewables" in grids else "forecast"
+    table = Table.read(grids[kind], kind, choices)
+    table.period_hours = periods.hours
+    if not table.rows:
+        others = {key: grid for key, grid in grids.items() if key != kind}
+        return read_renewables(others, periods, choices, buses) if "forecast" in others else []
+    is_described = bool(table.all("name", "share", "curtailment_cost", "bus"))
+    if "forecast" not in table and not is_described:
+        return _by_column(table, periods)
+    apart = grids.get("forecast") if kind != "forecast" else None
+    places = table.buses(buses)
+    if not (apart or table.require("forecast")):
+        return []
+    table.drop_totals("forecast")
+    table.finish()
+    owners = table.owners("name") if "name" in table else [("",)] * len(table.rows)
+    names = UnitNames(dict.fromkeys(name for each in owners for name in each), kind="source")
+    series = read_series(apart, "forecast", names, periods, choices) if apart else {}
+    forecast = table.numbers("forecast", required=not series)
+    terms = by_row(
+        share=table.numbers("share"), curtailment_cost=table.numbers("curtailment_cost"), bus=places
+    )
+    sources = []
+    for name, rows in _by_owner(table, owners, periods):
+        own = [forecast[row] for row in rows]
+        if (name in series) == any(value is not None for value in own):
+            report(table.grid.error(f"source {name!r} needs one forecast", table.rows[rows[0]]))
+            continue
+        fields = table.shared(rows, terms) | {"name": name, "forecast": series.get(name, own)}
+        sources.append((rows[0], fields))
+    return table.records(Renewable, sources, "source")
+
+
+def _by_column(table: Table, periods: Periods) -> list[Renewable]:
+    _settle_first_column(table, UnitNames(()))
+    for column in table.spare():
+        heading, words = column.heading, words_of(column.heading.name)
+        if not (heading.text and column.holds("number")) or bears(heading, is_name=True) is False:
+            continue
+        if is_number(heading.text) or heading.key in TOTALS or words & word_list("no_source"):
+            column.refuse(f"{heading.text!r} does not name a source", "forecast")
+        else:
+            table.assign(column, "forecast")
+            column.named = True
+    table.finish()
+    table = table.with_rows(periods.rows_of(table))
+    sources = [
+        {"name": c.heading.name, "forecast": c.numbers(None, periods.hours, required=True)}
+        for c in table.all("forecast")
+    ]
+    return table.records(Renewable, ((0, fields) for fields in sources), "source")
+
+
+def _settle_first_column(table: Table, names: UnitNames) -> None:
+    """The corner of a table turned on its side says "unit", or nothing, over the periods."""
+    first = table.columns[0]
+    if not table.all(*WHEN) and not first.set_aside and not names.every(first.heading.text):
+        is_corner = table.grid.transposed or not first.heading.text or first.holds("text")
+        if is_corner and len(table.columns) > 1:
+            table.assign(first, "time")
+
+
+def _by_owner(
+    table: Table, owners: Sequence[Sequence[str]], periods: Periods
+) -> Iterator[tuple[str, list[int]]]:
+    """Each name with its rows, in the order of the periods."""
+    rows_of: dict[str, list[int]] = {}
+    for row, names in enumerate(owners):
+        for name in names:
+            rows_of.setdefault(name, []).append(row)
+    for name, rows in rows_of.items():
+        with attempt():
+            try:
+                order = periods.rows_of(table.with_rows(rows))
+            except InputError as error:
+                raise InputError(f"{error} (in the rows of {name!r})") from None
+            yield name, [rows[position] for position in order]
+
+
+def _values(
+    table: Table,
+    column: Column,
+    owners: Sequence[Sequence[str]],
+    capacities: Mapping[str, float | None] | None,
+) -> Sequence[Any]:
+    if table.kind == "on":
+        return column.flags(required=True)
+    if capacities is None:
+        return column.numbers(None, table.period_hours, required=True)
+    bases = [capacities[names[0]] if names else None for names in owners]
+    if doubt_shares(column, bases, table.choices):
+        return [float("nan")] * len(owners)
+    return column.numbers({"share": bases}, table.period_hours, required=True)

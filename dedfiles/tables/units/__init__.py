@@ -1,0 +1,1 @@
+"""The table of units, with the tables that add to a unit."""
