@@ -44,7 +44,7 @@ def read_scenarios(source: Any) -> list[Row]:
 
 def _grid(source: Any) -> Grid:
     if is_pandas(source):
-        return frame_grid(source, "scenarios", "scenario")
+        return frame_grid(source, "scenarios", "scenario", "scenario")
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"scenarios should be a path, a DataFrame or a dict (got {source!r})")
     path = Path(source)
