@@ -1,7 +1,10 @@
 """What a change does: to each unit's energy, to prices, and to the cost of each scenario."""
 
+from typing import cast
+
 import numpy as np
 import pandas as pd
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from dedmodel.errors import InputError
@@ -48,8 +51,12 @@ def plot_scenarios(scenarios: ScenariosData, ax: Axes | None = None) -> Axes:
     shown = _draw_bars(ax, differences, f"Change in {objective_name(base.objective)}")
     least, most = scenarios.table.loc[shown, ["least", "most"]].to_numpy().T
     if np.isfinite(least).any():
-        ranges = ax.hlines(range(len(shown)), least, most, style.INK, label="Proven range")
-        style.add_legend(ax, [ranges], beside=True)
+        middle, half = (least + most) / 2, abs(most - least) / 2
+        ranges = ax.errorbar(
+            middle, range(len(shown)), xerr=half, fmt="none", c=style.INK, capsize=4
+        )
+        ranges.set_label("Proven range")
+        style.add_legend(ax, cast(list[Artist], [ranges]), beside=True)
     return ax
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 from dedreport.data.what_if import ScenariosData, WhatIfData
 from dedreport.pages.layout import Section
 from dedreport.tables import Table
-from dedreport.what_if.words import UNSURE, signed
+from dedreport.what_if.words import UNSURE, signed, span
 from dedreport.wording import LOCAL_PRICES, counted, decimals_for, number, objective_name, percent
 
 _HULL_PRICES = "These are hull prices: the costs are not convex, so ripples and zones are bridged."
@@ -33,16 +33,12 @@ def price_sections(study: WhatIfData, most: int) -> Iterator[Section]:
 
 def scenario_section(scenarios: ScenariosData) -> Section:
     table, base = scenarios.table, scenarios.base
-    scale = base.objective_value
     columns = {
         "scenario": list(table.index),
         "status": list(table["status"]),
         "cost": [number(cost) for cost in table["cost"]],
         "difference": [signed(value, base.cost) for value in table["difference"]],
-        "proven range": [
-            "-" if pd.isna(least) else f"{signed(least, scale)} to {signed(most, scale)}"
-            for least, most in zip(table["least"], table["most"], strict=True)
-        ],
+        "proven range": [span(scenarios[n]) if n in scenarios.solved else "-" for n in table.index],
         "sure": ["yes" if sure else "no" for sure in table["conclusive"]],
         "gap": [percent(gap) for gap in table["gap"]],
         "emission difference": [signed(v, base.emission) for v in table["emission_difference"]],

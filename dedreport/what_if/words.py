@@ -12,6 +12,7 @@ from dedreport.wording import (
     percent,
 )
 
+EXACT = "exact"
 UNSURE = "smaller than the proven gaps can vouch for"
 
 
@@ -29,7 +30,8 @@ def verdict(study: WhatIfData) -> str:
         return " ".join(_fate(name, result) for name, result in sides)
     name, amount = objective_name(study.base.objective), signed(after - before, before)[1:]
     if not amount.strip("0."):
-        return f"The {name} stays at {number(before)}."
+        doubt = f": any difference is {UNSURE}" * (span(study) not in (EXACT, "-"))
+        return f"The {name} stays at {number(before)}{doubt}."
     share = f" ({percent(abs((after - before) / before))})" if before else ""
     moves = f"{'rises' if after > before else 'falls'} by {amount}{share}"
     doubt = "" if study.conclusive or not study.proven_range else f", which is {UNSURE}"
@@ -45,13 +47,24 @@ def certainty(study: WhatIfData) -> str:
             "There is no proven bound to vouch for this difference, so it may come from the search "
             "and not from the change. The method auto proves one, unless it is given a window."
         )
-    least, most = (signed(end, study.base.objective_value) for end in study.proven_range)
-    if least == most:
+    if span(study) == EXACT:
         return "Both schedules are proven optimal, so this is the true difference."
-    words = f"The bounds prove that the true difference lies between {least} and {most}."
-    if study.conclusive or study.base.status == study.changed.status == "optimal":
+    least, most = study.proven_range
+    words = f"The bounds prove that the true difference lies in the range {span(study)}."
+    if study.conclusive and most - least < min(abs(least), abs(most)):
         return words
-    return f"{words} A longer time limit may narrow that range."
+    if study.conclusive:
+        words += " The proven gaps vouch for its direction, but they are too large to fix its size."
+    finished = study.base.status == study.changed.status == "optimal"
+    return f"{words} A {'smaller gap' if finished else 'longer time limit'} may narrow that range."
+
+
+def span(study: WhatIfData) -> str:
+    """The proven range, which is `EXACT` if its ends print alike."""
+    if study.proven_range is None:
+        return "-"
+    least, most = (signed(end, study.base.objective_value) for end in study.proven_range)
+    return EXACT if least == most else f"{least} to {most}"
 
 
 def facts(study: WhatIfData) -> list[Fact]:
@@ -87,8 +100,8 @@ def scenarios_verdict(scenarios: ScenariosData) -> str:
         return f"{words} {_fate('The base case', base)}"
     if len(solved):
         least, most = (signed(end, base.cost) for end in solved["difference"].agg(["min", "max"]))
-        span = least if least == most else f"between {least} and {most}"
-        words += f" The cost differs from the base's {number(base.cost)} by {span}."
+        amount = least if least == most else f"between {least} and {most}"
+        words += f" The cost differs from the base's {number(base.cost)} by {amount}."
     return words
 
 

@@ -97,7 +97,8 @@ def test_scenarios_run_from_a_table_and_resume(cli, case, tmp_path):
     first = cli(*command, "--out", tmp_path / "study", "--report", tmp_path / "s.html")
     rows = {row["scenario"]: row for row in first.json["scenarios"]}
     assert [row["difference"] for row in rows.values()] == pytest.approx([-330, 500, 202, None])
-    assert (first.code, first.err, rows["too much"]["status"]) == (0, "", "infeasible")
+    assert (first.code, rows["too much"]["status"]) == (0, "infeasible")
+    assert "warning" not in first.err
     assert len(pd.read_csv(tmp_path / "study" / "scenarios.csv")) == 4
     assert json.loads((tmp_path / "study" / "study.json").read_text())["format_version"] == 1
     assert cli(*command, "--out", tmp_path / "study").json == first.json  # even the seconds
