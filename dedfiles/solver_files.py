@@ -21,9 +21,12 @@ _LONGEST_NAME = 40
 
 
 def with_safe_names(system: System) -> System:
-    """The same system, with columns and groups named in ASCII letters, digits and underscores."""
+    """The same system, with everything named in ASCII letters, digits and underscores."""
     rows = replace(system.rows, names=tuple(_safe(system.rows.names, "group")))
-    return replace(system, names=tuple(_safe(system.names, "unit")), rows=rows)
+    if network := system.network:
+        buses, lines = _safe(network.bus_names, "bus"), _safe(network.line_names, "line")
+        network = replace(network, bus_names=tuple(buses), line_names=tuple(lines))
+    return replace(system, names=tuple(_safe(system.names, "unit")), rows=rows, network=network)
 
 
 def files_of(path: Path) -> list[Path]:

@@ -17,7 +17,6 @@ from dedmodel.data.objective import Objective
 from dedmodel.run import DEFAULT_GAP, Monitor, Progress, Run, available_cores
 from dedmodel.system import System
 from hybrid.conduct import conduct
-from hybrid.rolling import rolling
 
 
 def solve(
@@ -78,9 +77,8 @@ def solve(
     check_settings(method, solver, options)
     recipe = find_method(method)
     if window is not None or lookahead:
-        recipe = rolling(
-            recipe, require_whole("window", window, 1), require_whole("lookahead", lookahead, 0)
-        )
+        window = require_whole("window", window, 1)
+        lookahead = require_whole("lookahead", lookahead, 0)
     run = Run(
         seed=require_whole("seed", seed, 0),
         gap=require_number("gap", gap, 0),
@@ -92,7 +90,7 @@ def solve(
         monitor=Monitor(progress),
     )
     with supervised(run.monitor):
-        outcome = conduct(recipe, system, run)
+        outcome = conduct(recipe, system, run, window, lookahead)
     return referee(problem, goal, method_name(method), run, outcome)
 
 

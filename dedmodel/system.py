@@ -19,6 +19,8 @@ from dedmodel.families.ramps import Ramps
 from dedmodel.families.reserve import Reserve
 from dedmodel.families.rows import Rows
 from dedmodel.families.stores import Stores
+from dedmodel.network.islands import balance_rows
+from dedmodel.network.network import Network
 from dedmodel.tolerances import AUDIT, TOLERANCE, excusable
 
 
@@ -31,20 +33,22 @@ class System(Columns):
     reserve: Reserve | None
     rows: Rows
     stores: Stores | None
-    network: Any = None
+    network: Network | None = None
     margin: float = 0.0  # MW by which `widened` has moved every limit
 
     @classmethod
     def of(cls, problem: Problem, objective: Objective = LEAST_COST) -> Self:
         _require_meaningful(problem, objective)
         columns = columns_of(problem, objective)
+        rows, network = Rows.of(problem, columns), Network.of(problem)
         system = cls(
             **vars(columns),
             balance=Balance.of(problem, columns),
             steps=Ramps.of(columns),
             reserve=Reserve.of(problem, columns),
-            rows=Rows.of(problem, columns),
+            rows=rows + balance_rows(network) if network else rows,
             stores=Stores.of(problem, columns),
+            network=network,
         )
         return system._narrowed(*system.steps.reach_from_initial())
 

@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from dedmodel.bounds.diagnosis import explain
 from dedmodel.bounds.screening import screen
 from dedmodel.run import Method, Outcome, Run
 from dedmodel.system import System
 from dedmodel.tolerances import AUDIT
+from hybrid.grid import on_grid
+from hybrid.rolling import rolling
 
 _BEYOND_THE_AUDIT = 1.05 * AUDIT
 # The narrowest margin that admits a schedule is used, so that little is gained from it.
@@ -20,8 +23,16 @@ _UNDECIDED = (
 )
 
 
-def conduct(method: Method, system: System, run: Run) -> Outcome:
-    """The method's outcome, which is "infeasible" only if no schedule would pass the audit."""
+def conduct(
+    method: Method, system: System, run: Run, window: int | None = None, lookahead: int = 0
+) -> Outcome:
+    """The method's outcome, which is "infeasible" only if no schedule would pass the audit.
+
+    With a `window` the horizon rolls, and each window finds the lines that matter in it.
+    """
+    method = partial(on_grid, method)
+    if window is not None:
+        method = rolling(method, window, lookahead)
     if reason := screen(system):
         return Outcome.infeasible(reason)
     outcome = method(system, run)

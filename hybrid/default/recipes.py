@@ -9,11 +9,13 @@ from dedmodel.run import Outcome, Run
 from dedmodel.system import System
 from hybrid.default import plans
 from hybrid.default.steps import Steps
+from hybrid.grid import optimising
 
 _UNFINISHED = "the fixed amount of work did not close the gap; a time limit lets it go on"
 _CLOSE_ENOUGH = 1e-9  # the gap on the least emission, which may have to prove a cap out of reach
 
 
+@optimising
 def auto(system: System, run: Run) -> Outcome:
     """The cheapest schedule that the budget allows, with a proven bound."""
     steps = Steps(system, run, _cleanest)
@@ -21,6 +23,7 @@ def auto(system: System, run: Run) -> Outcome:
     return steps.finish()
 
 
+@optimising
 def exact(system: System, run: Run) -> Outcome:
     """Close the gap, or return the best schedule and bound when the budget ends."""
     if run.solver not in (None, "highs"):
@@ -37,6 +40,7 @@ def exact(system: System, run: Run) -> Outcome:
     return steps.finish()
 
 
+@optimising
 def miqp(system: System, run: Run) -> Outcome:
     """The optimum with valve points ignored. They only add cost, so its bound holds with them."""
     if run.solver not in (None, "highs"):
