@@ -12,7 +12,7 @@ from dedfiles.case_json import read_fields, write_case
 from dedfiles.cells.frames import is_pandas
 from dedfiles.cells.numbers import marks_of
 from dedfiles.faults import gathered, stop_at_faults
-from dedfiles.matpower import matpower_fields
+from dedfiles.matpower.case import read_matpower
 from dedfiles.tables import titles
 from dedfiles.tables.case import case_fields, demand_of, with_profile
 from dedfiles.tables.choices import Choices, Columns
@@ -197,7 +197,7 @@ def _loaded(case: PathLike, demand: Any, network: str | None, choices: Choices) 
             return _built(with_profile(fields, profile) if profile else fields)
     if not is_bundled and suffix != ".m":
         raise InputError(f"{path}: a case file must end in .json, .m, {', '.join(titles.SUFFIXES)}")
-    problem = load_case(str(case)) if is_bundled else Problem(**matpower_fields(path))
+    problem = load_case(str(case)) if is_bundled else read_matpower(path, network)
     profile = _profile(demand, problem.stated, choices)
     with located(f"{case}, with the demand given"):
         return _with_demand(problem, profile) if profile else problem
