@@ -58,7 +58,7 @@ def check(
     fields: dict[str, Any] = {
         "violations": verdict.violations,
         "tolerance": limit,
-        "tolerance_note": f"{limit:g} MW",
+        "tolerance_note": f"{np.format_float_positional(limit, trim='-')} MW",
     }
     if tolerance is None and errors.max() > FEASIBILITY_TOLERANCE / 1000:
         fields = _allowing_for_digits(Allowances(problem, outputs, errors), errors, verdict)

@@ -18,14 +18,13 @@ def reading_notes(problem: Problem, outputs: np.ndarray | None) -> tuple[str, ..
     if problem.reading.grid is None or problem.buses or outputs is None:
         return problem.reading.notes
     try:
-        finding = _overloads(problem, outputs)
+        finding = _overloads(problem, problem.reading.grid(), outputs)
     except InputError as error:
         finding = f"its lines could not be checked: {error}"
     return (*problem.reading.notes, f"{ON_ONE_BUS}, and {finding}. {_ADVICE}")
 
 
-def _overloads(problem: Problem, outputs: np.ndarray) -> str:
-    grid: Problem = problem.reading.grid()
+def _overloads(problem: Problem, grid: Problem, outputs: np.ndarray) -> str:
     if grid.unit_names != problem.unit_names or problem.renewables or problem.storage:
         raise InputError("the case now has sources that the file gives no bus")
     if grid.demand != problem.demand:

@@ -70,7 +70,7 @@ def _accepted(
         "audit": verdict,
         "multipliers": _per_hour(outcome.prices, problem),
         "hull_multipliers": None if is_own_hull else _per_hour(outcome.hull_prices, problem),
-        "violation_before_repair": getattr(outcome, "violation_before_repair", None),
+        "violation_before_repair": outcome.violation_before_repair,
     }
 
 

@@ -14,11 +14,23 @@ from dedreport.data.result import ResultData
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-PlotKind = Literal["dispatch", "stored_energy", "prices", "cost_curve", "convergence"]
+PlotKind = Literal[
+    "dispatch",
+    "stored_energy",
+    "prices",
+    "loading",
+    "bus_prices",
+    "grid",
+    "cost_curve",
+    "convergence",
+]
 
 
 class Result(ResultData):
     """What `solve` returns. If it holds a schedule, that schedule has passed the audit.
+
+    Tables, such as `schedule`, `prices` and `flows`, are DataFrames with a row for each period.
+    Whatever is unknown or does not apply is None.
 
     Attributes
     ----------
@@ -26,15 +38,19 @@ class Result(ResultData):
         "optimal" (the gap is proven to be within the tolerance), "feasible", "infeasible"
         (proven) or "no_solution" (none was found within the budget).
     cost, emission
-        The audit's totals; None without a schedule or without emission data.
+        The audit's totals. The cost includes prices, ties, curtailment, discharge and shedding.
     lower_bound
-        Proven, on the objective; None if the method proves nothing.
+        No schedule has a lower objective. None if the method proves nothing.
     outputs
-        The schedule as a read-only array, periods by units.
+        The schedule as a read-only array, periods by columns.
     reason
         Why there is no schedule.
     notes
-        Anything else worth knowing, such as a skipped refinement.
+        Anything else worth knowing, such as how a table's columns were read.
+    interrupted
+        Whether Ctrl-C ended the run.
+    violation_before_repair
+        The MW by which a search with penalties ended off, if one final repair gave the schedule.
     """
 
     def save(self, path: PathLike) -> None:

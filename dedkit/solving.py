@@ -44,7 +44,7 @@ def solve(
     problem
         A `Problem`, a bundled name or a path.
     method
-        A name from docs/methods.md, or your own algorithm as a function.
+        A name from docs/methods.md, or your own algorithm as a function or "FILE.py:FUNCTION".
     seed
         Without a time limit, the same seed gives the same schedule.
     time_limit
@@ -70,6 +70,16 @@ def solve(
         The method's own parameters, such as ``{"population": 60}``.
     progress
         Called with ``(seconds, best, bound)`` at each improvement.
+
+    Returns
+    -------
+    Result
+        Also when there is no schedule: its `status` and `reason` then say why.
+
+    Raises
+    ------
+    InputError
+        If the problem cannot be read, or a setting is wrong or does not suit the method.
     """
     problem = as_problem(problem)
     goal = objective_from(objective, emission_price, emission_cap)

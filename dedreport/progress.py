@@ -1,16 +1,12 @@
-"""The live line that shows the progress of one solve, or of many, on a terminal."""
+"""The live line that shows the progress of one solve, or of many, on a terminal.
+
+rich is slow to load, so it is imported only where something will be drawn.
+"""
 
 import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-
-from rich import progress as columns
-from rich.console import Console
-from rich.live import Live
-from rich.progress_bar import ProgressBar
-from rich.table import Table
-from rich.text import Text
 
 from dedmodel import clock
 from dedmodel.run import Progress, relative_gap
@@ -23,6 +19,9 @@ def progress_bar(time_limit: float | None) -> Iterator[Callable[[Progress], None
     if not sys.stderr.isatty():
         yield None
         return
+    from rich.console import Console
+    from rich.live import Live
+
     line = _Line(time_limit)
     with Live(line, console=Console(stderr=True), transient=True, redirect_stdout=False):
         yield line.update
@@ -31,6 +30,9 @@ def progress_bar(time_limit: float | None) -> Iterator[Callable[[Progress], None
 @contextmanager
 def counter(what: str) -> Iterator[Callable[[int, int | None], None]]:
     """Yield a function that shows how many are done, of a total if known, on a terminal."""
+    from rich import progress as columns
+    from rich.console import Console
+
     with columns.Progress(
         columns.BarColumn(16),
         columns.MofNCompleteColumn(),
@@ -54,7 +56,11 @@ class _Line:
     def update(self, progress: Progress) -> None:
         self._latest = progress
 
-    def __rich__(self) -> Table:
+    def __rich__(self) -> object:
+        from rich.progress_bar import ProgressBar
+        from rich.table import Table
+        from rich.text import Text
+
         seconds = clock.now() - self._started
         _, best, bound = self._latest
         words = [f"{seconds:.1f} s"]

@@ -65,7 +65,7 @@ def headline_facts(result: ResultData) -> list[Fact]:
     if result.violation_before_repair is not None:
         miss = f"{mw(result.violation_before_repair)} MW"
         facts.append(Fact("Repaired", miss, "the search ended this far off; the cost is after"))
-    spilled = result.audit and result.audit.curtailed.sum(axis=1)
+    spilled = result.audit.curtailed.sum(axis=1) if result.audit else None
     facts += _energy_fact("Shed load", result.problem, result.shed)
     return facts + _energy_fact("Curtailed", result.problem, spilled)
 

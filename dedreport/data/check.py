@@ -51,6 +51,7 @@ class Check:
 
     @property
     def feasible(self) -> bool:
+        """Whether every constraint holds, to within the tolerance."""
         return not self.violations
 
     @property

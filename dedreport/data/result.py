@@ -61,6 +61,7 @@ class ResultData:
 
     @property
     def feasible(self) -> bool:
+        """Whether there is a schedule."""
         return self.outputs is not None
 
     @property
@@ -103,28 +104,30 @@ class ResultData:
     @cached_property
     def losses(self) -> pd.Series | None:
         """MW lost in each period."""
-        table = self._table(self.audit and self.audit.losses, ["loss"])
+        table = self._table(self.audit.losses if self.audit else None, ["loss"])
         return None if table is None else table["loss"]
 
     @cached_property
     def energy(self) -> pd.DataFrame | None:
         """MWh in each store, at the end of each period."""
-        return self._by_name(self.audit and self.audit.energy, self.problem.storage)
+        return self._by_name(self.audit.energy if self.audit else None, self.problem.storage)
 
     @cached_property
     def curtailed(self) -> pd.DataFrame | None:
         """MW left unused, periods by curtailable renewables."""
-        return self._by_name(self.audit and self.audit.curtailed, self.problem.curtailable)
+        return self._by_name(self.audit.curtailed if self.audit else None, self.problem.curtailable)
 
     @cached_property
     def flows(self) -> pd.DataFrame | None:
         """MW on each line, counted from its `from_bus`. The flows on ties are in `schedule`."""
-        return self._by_line(self.audit and self.audit.flows)
+        return self._by_line(self.audit.flows if self.audit else None)
 
     @cached_property
     def loading(self) -> pd.DataFrame | None:
         """Each flow as a fraction of the line's limit in its direction; NaN without a limit."""
-        return self._by_line(self.audit and loading_of(self.problem.lines, self.audit.flows))
+        if self.audit is None:
+            return None
+        return self._by_line(loading_of(self.problem.lines, self.audit.flows))
 
     @cached_property
     def prices(self) -> pd.DataFrame | None:
@@ -133,7 +136,7 @@ class ResultData:
 
     @cached_property
     def hull_prices(self) -> pd.DataFrame | None:
-        """As `prices`, but with the costs' ripples and gaps bridged. Equal to them if convex."""
+        """Convex-hull prices: as `prices`, but with valve ripples and zones bridged."""
         return self._system_prices(self.hull)
 
     @cached_property

@@ -52,7 +52,7 @@ def _keys_of_version_1(result: ResultData) -> dict[str, Any]:
         "notes": list(result.notes),
         "units": list(result.problem.unit_names),
         "schedule": with_nulls(result.outputs),
-        "losses": with_nulls(result.audit and result.audit.losses),
+        "losses": with_nulls(result.audit.losses if result.audit else None),
         "prices": with_nulls(prices and prices.energy),
         "reserve_prices": with_nulls(prices and prices.reserve),
         "prices_are_local": bool(result.prices_are_local),

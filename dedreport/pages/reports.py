@@ -12,6 +12,7 @@ from dedreport.pages import summaries
 from dedreport.pages.layout import Section, write_page
 from dedreport.pages.pictures import cost_curves, picture
 from dedreport.plots.dispatch import draw_capacity
+from dedreport.plots.grid_map import MOST_BUSES
 from dedreport.tables.breakdown import breakdown_table
 from dedreport.tables.front import front_table
 from dedreport.tables.grid import (
@@ -71,7 +72,15 @@ def _result_sections(result: ResultData) -> Iterator[Section]:
 
 
 def _grid_sections(result: ResultData) -> Iterator[Section]:
+    problem, pictures = result.problem, []
+    if len(problem.buses) <= MOST_BUSES:
+        pictures.append(picture("The grid, by price and loading", plots.plot_grid, result, 6))
+    if limited := 0 if result.loading is None else int(result.loading.notna().any().sum()):
+        height = 1.6 + 0.17 * min(limited, 20)
+        pictures.append(picture("The lines' loading", plots.plot_loading, result, height))
     binding = binding_table(result, _MOST_ROWS)
+    if pictures:
+        yield Section("Grid", pictures=pictures)
     words = AT_THEIR_LIMITS if binding.rows else NONE_AT_LIMIT
     yield Section("Congestion", [words], tables=[binding] * bool(binding.rows))
     if (prices := bus_price_table(result, _MOST_ROWS)).rows:
@@ -79,7 +88,9 @@ def _grid_sections(result: ResultData) -> Iterator[Section]:
             f"{bus_price_caption(result)}. Each is the energy price, which all buses share, plus "
             "a part that is due to congestion."
         )
-        yield Section("Bus prices", [words], tables=[prices])
+        over_time = [plots.plot_bus_prices] * (problem.periods > 1)
+        pictures = [picture("Bus prices over time", plot, result, 3) for plot in over_time]
+        yield Section("Bus prices", [words], pictures, [prices])
 
 
 def _front_sections(front: FrontData) -> Iterator[Section]:

@@ -10,9 +10,10 @@ from dedmodel.data.problem import Problem
 
 
 def full_load_costs(problem: Problem) -> np.ndarray:
-    """Each unit's cost per MWh at the output farthest from zero."""
+    """Each unit's cost per MWh at the output farthest from zero, with its mean price."""
     loads = [max(unit.p_max, unit.p_min, key=abs) for unit in problem.units]
-    return np.array(
+    prices = problem.table([unit.price for unit in problem.units]).mean(axis=0)
+    return prices + np.array(
         [
             cost_rate(unit, np.array([load]))[0] / load if load else 0.0
             for unit, load in zip(problem.units, loads, strict=True)

@@ -19,8 +19,8 @@ UNIT_COLOURS = (
 )  # fmt: skip
 KIND_LOOKS: dict[str, dict[str, Any]] = {
     "Renewables": {"facecolor": "#cfe8cf"},
-    "Discharging": {"facecolor": "#5b3f9e"},
-    "Charging": {"facecolor": "#b9a9e0"},
+    "Discharging": {"facecolor": "#a8327f"},
+    "Charging": {"facecolor": "#e2a9cd"},
     "Shed load": {"facecolor": "#fbe0de", "edgecolor": RED, "hatch": "xxx", "linewidth": 0},
     "Curtailed": {"facecolor": "white", "edgecolor": GREEN, "hatch": "////", "linewidth": 0},
 }

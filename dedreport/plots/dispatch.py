@@ -108,10 +108,10 @@ def _pile_up(ax: Axes, edges: np.ndarray, bands: list[Band]) -> list[Artist]:
         steps = np.append(output, output[-1])
         up, down = (top, top + steps.clip(min=0)), (bottom, bottom + steps.clip(max=0))
         first, *rest = [up] if steps.min() >= 0 else [down] if steps.max() <= 0 else [up, down]
-        band = ax.fill_between(edges, *first, **shared, **look)
+        band = ax.fill_between(edges, first[0], first[1], **shared, **look)
         band.sticky_edges.y.append(0)
-        for side in rest:
-            ax.fill_between(edges, *side, **shared | look | {"label": None})
+        for start, end in rest:
+            ax.fill_between(edges, start, end, **shared, **look).set_label("")
         top, bottom = up[1], down[1]
         if "label" in look:
             named.append(band)

@@ -30,7 +30,9 @@ def binding_table(result: ResultData, most: int) -> Table:
         "from": [b.link.from_bus for b, _ in shown],
         "to": [b.link.to_bus for b, _ in shown],
         "limit MW": [_limit(b) for b, _ in shown],
-        "highest shadow price": [number(round(prices.max(), 6), 3) for _, prices in shown],
+        "highest " * (problem.periods > 1) + "shadow price": [
+            number(round(prices.max(), 6), 3) for _, prices in shown
+        ],
         "periods": [spans(problem, b.periods) for b, _ in shown],
     }
     if problem.contingencies:
@@ -46,7 +48,7 @@ def bus_price_table(result: ResultData, most: int) -> Table:
     if prices is None or prices.buses is None:
         return Table([], [])
     mean, energy = prices.buses.mean(axis=0), prices.energy.mean()
-    order = np.argsort(-mean.round(6), kind="stable")
+    order = np.argsort(-mean.round(6), kind="stable")[: np.isfinite(mean).sum()]
     columns = {"price": mean, "energy": np.full_like(mean, energy), "congestion": mean - energy}
     if result.problem.periods > 1:
         columns |= {"lowest": prices.buses.min(axis=0), "highest": prices.buses.max(axis=0)}
@@ -68,8 +70,8 @@ def _shadow_prices(result: ResultData, binding: Binding, buses: dict[str, int]) 
         if prices and prices.lines is not None:
             return prices.lines[periods, binding.position]
     elif prices and prices.buses is not None:
-        ends = prices.buses[np.ix_(periods, [buses[link.from_bus], buses[link.to_bus]])]
-        return (np.ptp(ends, axis=1) - link.cost * result.objective.cost_weight).clip(0)
+        start, end = (prices.buses[periods, buses[bus]] for bus in (link.from_bus, link.to_bus))
+        return (np.abs(end - start) - link.cost * result.objective.cost_weight).clip(0)
     return np.array([np.nan])
 
 

@@ -116,7 +116,7 @@ def test_boxes_hold_the_quartiles_and_own_up_to_failed_runs():
     assert list(ax.patches[0].get_bbox().intervalx) == [110, 130]
     assert [label.get_text() for label in ax.get_yticklabels()] == ["de", "pso\n0 of 1 feasible"]
     assert legend_of(ax) == ["Proven bound: 90.0000"]
-    assert list(comparison.plot(axes()).dataLim.intervalx) == pytest.approx([0, 50])
+    assert list(comparison.plot(axes()).dataLim.intervalx) == pytest.approx([0, 100])
 
 
 @pytest.mark.filterwarnings("ignore:Glyph")
