@@ -1,16 +1,34 @@
-"""Repair across periods: sweeps to and fro, each period within ramp reach of the one before."""
+"""Repair across periods: sweeps to and fro, each period within reach of the one before."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.compiled import inlined, kernel, section
-from heuristics.repair.period import settle
+from dedmodel.compiled import by_reference, inlined, kernel
+from heuristics.repair.nearest import settle_nearest
+from heuristics.repair.simplex import Tableau
+from heuristics.repair.stores import Energy, book_energy, narrow_boxes
 from heuristics.repair.tables import Limits, Workspace
+from heuristics.repair.turns import settle_by_turns
+
+
+@by_reference
+class Links(NamedTuple):
+    """What a system with lines, ties, stores or shedding needs besides.
+
+    Any other passes None for it, and numba then compiles none of the code that reads it.
+    """
+
+    tableau: Tableau
+    reluctance: np.ndarray
+    energy: Energy
 
 
 @kernel
 def repair_all(
     limits: Limits,
     work: Workspace,
+    links: Links | None,
     population: np.ndarray,
     seeds: np.ndarray,
     sweeps: int,
@@ -19,43 +37,55 @@ def repair_all(
     """Repair each member in place, and write down the MW by which it still fails.
 
     A period that cannot be met from its neighbour is met regardless, and the next sweep, which
-    runs the other way, pulls the neighbour after it. The last sweep keeps every ramp.
+    runs the other way, pulls the neighbour after it. The last sweep keeps every ramp and store.
     """
     for member in range(len(population)):
         work.tally[0].random = seeds[member]
         for sweep in range(sweeps):
-            last = sweep == sweeps - 1
-            violations[member] = _sweep(limits, work, population[member], sweep % 2 == 0, last)
+            forward, last = sweep % 2 == 0, sweep == sweeps - 1
+            violations[member] = _sweep(limits, work, links, population[member], forward, last)
             if violations[member] == 0:
                 break
 
 
-@section
+@inlined
 def _sweep(
-    limits: Limits, work: Workspace, outputs: np.ndarray, forward: bool, keep_ramps: bool
+    limits: Limits,
+    work: Workspace,
+    links: Links | None,
+    outputs: np.ndarray,
+    forward: bool,
+    last: bool,
 ) -> float:
     periods, violation = len(outputs), 0.0
     for step in range(periods):
         t = step if forward else periods - 1 - step
         neighbour = t if step == 0 else t - 1 if forward else t + 1
-        while True:
-            _set_box(limits, work, outputs, t, neighbour)
-            unmet = settle(limits, work, outputs[t], t)
+        for regardless in range(1 if last else 2):
+            _set_box(limits, work, outputs, t, t if regardless else neighbour)
+            if links is None:
+                unmet = settle_by_turns(limits, work, outputs[t], t)
+            else:
+                if not regardless:
+                    narrow_boxes(links.energy, work.box, t, neighbour > t)
+                unmet = settle_nearest(limits, work, links.tableau, links.reluctance, outputs[t], t)
             violation += unmet
-            if unmet == 0 or keep_ramps or neighbour == t:
+            if unmet == 0:
                 break
-            neighbour = t
+        if links is not None:
+            book_energy(links.energy, outputs[t], t, forward)
     return violation
 
 
 @inlined
 def _set_box(limits: Limits, work: Workspace, outputs: np.ndarray, t: int, neighbour: int) -> None:
-    """Each unit's limits in period `t`, within ramp reach of `neighbour` unless that is `t`."""
+    """Each column's limits in period `t`, within ramp reach of `neighbour` unless that is `t`."""
     for i in range(len(work.box)):
-        unit, low, high = limits.units[i], limits.low[t, i], limits.high[t, i]
+        low, high = limits.slots[t, i].low, limits.slots[t, i].high
         if neighbour != t:
-            rise = unit.ramp_up if neighbour < t else unit.ramp_down
-            fall = unit.ramp_down if neighbour < t else unit.ramp_up
+            ramps = limits.slots[max(t, neighbour), i]
+            rise = ramps.up if neighbour < t else ramps.down
+            fall = ramps.down if neighbour < t else ramps.up
             low = max(low, outputs[neighbour, i] - fall)
             high = min(high, outputs[neighbour, i] + rise)
         work.box[i].low, work.box[i].high = low, high

@@ -80,7 +80,7 @@ def test_what_cannot_be_met_is_reported_in_mw():
 @given(seeds, st.sampled_from([Objective(), Objective(0, 1), Objective(1, 2.5)]))
 def test_batch_pricing_agrees_with_the_audit(seed, objective):
     problem, outputs = random_case(seed, 4, 3, FEATURES)
-    verdict, price = audit(problem, outputs), Pricing(System.of(problem, objective).curves)
+    verdict, price = audit(problem, outputs), Pricing(System.of(problem, objective))
     expected = objective.value(verdict.cost, verdict.emission)
     assert price(outputs[None])[0] == pytest.approx(expected, rel=1e-12)
-    assert expected <= problem.periods * price.ceiling
+    assert expected <= price.ceiling
