@@ -29,7 +29,7 @@ def lambda_iteration(system: System, run: Run) -> Outcome:
 
 def _refuse_unsuitable(system: System) -> None:
     advice = "; use 'auto' or a population method"
-    for unit, curve in zip(system.units, system.curves, strict=True):
+    for unit, curve in zip(system.units, system.curves[system.kinds.units], strict=True):
         if len(bands(curve)) > 1:
             flaw = "prohibited zones"
         elif not is_convex(curve):
@@ -41,10 +41,13 @@ def _refuse_unsuitable(system: System) -> None:
         )
     extras = {
         "spinning reserve": system.reserve is not None,
-        "group limits": bool(system.rows.names),
+        "group limits": system.rows.groups > 0,
+        "storage": system.stores is not None,
+        "ties": bool(system.names[system.kinds.ties]),
         "an emission cap": system.objective.emission_cap is not None,
     }
-    if present := [name for name, is_present in extras.items() if is_present]:
+    present = [name for name, is_present in extras.items() if is_present]
+    if present := present or list(system.rows.names[:1]):  # such as an island, or a line that binds
         raise InputError(f"the method 'lambda' cannot handle {' or '.join(present)}{advice}")
 
 
@@ -60,37 +63,37 @@ def _dispatch(
     most_trials, notes = 0, []
     for t in range(system.periods):
         period = system.window(t, t + 1, before=outputs[t - 1] if t else None)
-        fleet.confine(period.low[0], period.high[0])
+        fleet.enter(period)
         if reason := _out_of_reach(period, fleet):
             return Outcome(reason=reason, evaluations=most_trials)
         budget = min(iterations, evaluations or iterations)
         outputs[t], prices[t], trials = _bisect(period, fleet, run, budget)
         most_trials = max(most_trials, trials)
-    steps = np.diff(outputs, axis=0)
-    if (np.maximum(steps - system.ramp_up, -steps - system.ramp_down) > -TOLERANCE).any():
+    if (system.steps.excess(system, outputs) > -TOLERANCE).any():
         notes.append(_RAMPS_BIND)
     if run.expired:
         return Outcome(outputs, notes=(*notes, _CUT_SHORT), evaluations=most_trials)
-    indefinite = bool(system.losses and np.linalg.eigvalsh(system.losses.quadratic)[0] < -1e-15)
+    indefinite = system.loss_curvature[0] < -1e-15
     priced = Prices(prices, np.zeros(system.periods), local=indefinite or bool(notes))
     return Outcome(outputs, prices=priced, notes=tuple(notes), evaluations=most_trials)
 
 
 class _Fleet:
-    """The units' answer to a price. Convex pieces fill in order, so each can answer alone."""
+    """The columns' answer to a price. Convex pieces fill in order, so each can answer alone."""
 
     def __init__(self, system: System) -> None:
         counts = np.array([len(curve) for curve in system.curves])
         self._losses = system.losses
         self._owner = np.repeat(np.arange(len(counts)), counts)
-        self._pieces = Piece(*np.array([piece for curve in system.curves for piece in curve]).T)
-        self._ends = np.array([bands(curve)[0] for curve in system.curves]).T
+        self._curves = Piece(*np.array([piece for curve in system.curves for piece in curve]).T)
         # Gershgorin's bound on the loss's curvature lets all units move at once, and converge.
         bound = 2 * np.abs(system.losses.quadratic) @ counts if system.losses else 0 * counts
         self._loss_curvature = bound[self._owner]
 
-    def confine(self, low: np.ndarray, high: np.ndarray) -> None:
-        self.low, self.high = np.clip(low, *self._ends), np.clip(high, *self._ends)
+    def enter(self, period: System) -> None:
+        """Take the limits and the prices of a system of one period."""
+        self.low, self.high = period.low[0], period.high[0]
+        self._pieces = self._curves._replace(c1=self._curves.c1 + period.price[0, self._owner])
         box = self.low[self._owner], self.high[self._owner]
         self._floor, self._top = np.clip(self._pieces.low, *box), np.clip(self._pieces.high, *box)
         self._levels = (self._floor + self._top) / 2
@@ -126,12 +129,17 @@ class _Fleet:
 
 def _out_of_reach(period: System, fleet: _Fleet) -> str | None:
     short, over = -period.surplus(fleet.high)[0], period.surplus(fleet.low)[0]
-    if max(short, over) <= TOLERANCE:
+    if (stranded := fleet.low > fleet.high + TOLERANCE).any():
+        miss = f"{period.names[stranded.argmax()]} cannot ramp down to what is available"
+    elif short > TOLERANCE:
+        miss = f"the units fall {short:.6g} MW short of demand"
+    elif over > TOLERANCE:
+        miss = f"the units stay {over:.6g} MW above demand"
+    else:
         return None
-    miss = f"fall {short:.6g} MW short of" if short > over else f"stay {over:.6g} MW above"
     return (
-        f"the units {miss} demand in period {period.first_period}; lambda iteration does not "
-        "look ahead, so another method may yet find a schedule"
+        f"{miss} in period {period.first_period}; lambda iteration does not look ahead, so "
+        "another method may yet find a schedule"
     )
 
 
