@@ -1,6 +1,7 @@
 """A method's options are its keyword parameters; their annotations say which values are valid."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterable, Mapping
 from typing import Annotated, Any, get_origin
 
@@ -45,5 +46,5 @@ def _checked(name: str, value: Any, annotation: Any) -> Any:
     try:
         return TypeAdapter(annotation).validate_python(value)
     except ValidationError as error:
-        rule = error.errors()[0]["msg"].removeprefix("Input ").partition(", ")[0]
+        rule = re.split(", (?=[a-z])", error.errors()[0]["msg"].removeprefix("Input "))[0]
         raise InputError(f"option {name} {rule} (got {value!r})") from None

@@ -5,22 +5,37 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import count
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dedmodel.errors import InputError
-from dedmodel.run import Outcome, Run
+from dedmodel.run import Run
 from dedmodel.system import System
 from heuristics.options import Count, Positive, share_out
-from heuristics.population.fitness.handling import ByPenalty, ByRepair, Scores
+from heuristics.population.fitness.handling import (
+    ByFullPenalty,
+    ByPenalty,
+    ByRepair,
+    BySlack,
+    Scores,
+)
 
 _DEFAULT_PENALTY = 1e3
 _DEFAULT_EVALUATIONS = 100_000  # ends an algorithm that has neither a budget nor `iterations`
 _MOST_OUTPUTS = 30_000_000  # in one population; a method holds several such arrays of 240 MB
 _ITERATIONS_IGNORED = "the option iterations had no effect: the algorithm has no search.iterations"
-_PENALTY_MISSED = "a squared penalty seldom balances exactly; repair and the suffix -sqp do"
+
+Handling = Literal["slack", "full_penalty", "repair", "penalty"]
+
+
+class Findings(NamedTuple):
+    """The two differ only under a penalty, whose fittest candidate is seldom quite feasible."""
+
+    fittest: np.ndarray | None
+    cheapest: np.ndarray | None  # among the feasible candidates
+    evaluations: int
 
 
 class _BudgetSpent(BaseException):
@@ -38,7 +53,7 @@ class Search:
     lower, upper
         The bounds of a candidate, in MW.
     shape
-        Periods and units, to reshape a candidate into a schedule.
+        Periods and columns, to reshape a candidate into a schedule.
     rng
         A numpy `Generator`, seeded by the run's seed.
     """
@@ -50,19 +65,15 @@ class Search:
         *,
         iterations: Annotated[Count | None, "of the main loop"] = None,
         evaluations: Annotated[Count | None, "never exceeded"] = None,
-        handling: Annotated[Literal["repair", "penalty"], "of constraints"] = "repair",
+        handling: Annotated[Handling, "of constraints"] = "repair",
         penalty: Annotated[Positive | None, "per MW squared"] = None,
     ) -> None:
-        if penalty is not None and handling != "penalty":
-            raise InputError("option penalty applies only with the option handling=penalty")
+        if penalty is not None and handling == "repair":
+            raise InputError("option penalty needs handling=penalty, full_penalty or slack")
         self.lower, self.upper = system.low.flatten(), system.high.flatten()
         self.shape = system.shape
         self.rng = np.random.default_rng(run.seed)
-        self._handling: ByRepair | ByPenalty = (
-            ByRepair(system)
-            if handling == "repair"
-            else ByPenalty(system, penalty or _DEFAULT_PENALTY)
-        )
+        self._handling = _handler(system, handling, penalty or _DEFAULT_PENALTY, self.rng)
         self._run = run
         self._started = run.monitor.seconds
         self._iterations = iterations
@@ -72,8 +83,7 @@ class Search:
         self._evaluated = 0
         self._looped = False
         self._start = run.start
-        self._best: np.ndarray | None = None
-        self._best_rank = math.inf, math.inf  # the objective if feasible, then the fitness
+        self._fittest, self._cheapest = _Least(), _Least()
 
     def sample(self, members: int) -> np.ndarray:
         """A population drawn evenly within the bounds. The first one includes the warm start."""
@@ -146,29 +156,46 @@ class Search:
         return array.reshape(-1, *self.shape)
 
     def _remember(self, scores: Scores) -> None:
-        best = np.lexsort((scores.fitness, scores.value))[0]
-        rank = scores.value[best], scores.fitness[best]
-        if rank < self._best_rank:
-            self._best, self._best_rank = scores.outputs[best].copy(), rank
-            self._run.record(best=rank[0])
+        self._fittest.offer(scores.outputs, scores.fitness)
+        if self._cheapest.offer(scores.outputs, scores.value):
+            self._run.record(self._cheapest.score, evaluations=self._evaluated)
 
 
-def run_algorithm(algorithm: Callable[..., Any], system: System, run: Run) -> Outcome:
-    """Run until the algorithm returns or its budget is spent; the outcome is its best candidate."""
+class _Least:
+    """The schedule with the least score so far."""
+
+    outputs: np.ndarray | None = None
+    score = math.inf
+
+    def offer(self, schedules: np.ndarray, scores: np.ndarray) -> bool:
+        best = scores.argmin()
+        if improved := bool(scores[best] < self.score):
+            self.outputs, self.score = schedules[best].copy(), float(scores[best])
+        return improved
+
+
+def _handler(
+    system: System, handling: Handling, weight: float, rng: np.random.Generator
+) -> ByRepair | ByFullPenalty:
+    if handling == "repair":
+        return ByRepair(system)
+    if handling == "slack":
+        return BySlack(system, weight, rng)
+    return (ByPenalty if handling == "penalty" else ByFullPenalty)(system, weight)
+
+
+def run_algorithm(algorithm: Callable[..., Any], system: System, run: Run) -> Findings:
+    """Run until the algorithm returns or its budget is spent."""
     own, common = share_out(run.options, algorithm, Search)
     search = Search(system, run, **common)
     try:
         inspect.signature(algorithm).bind(search, **own)
     except TypeError as error:
         raise InputError(f"an algorithm takes a Search, and then only options: {error}") from None
-    notes = []
     with suppress(_BudgetSpent):
         if run.start is not None:
             search.evaluate(run.start.ravel())
         algorithm(search, **own)
         if common.get("iterations") and not (search._looped or "iterations" in own):
-            notes.append(_ITERATIONS_IGNORED)
-    if common.get("handling") == "penalty" and search._best_rank[0] == math.inf:
-        notes.append(_PENALTY_MISSED)
-    reason = None if search._evaluated else "the algorithm evaluated no candidate"
-    return Outcome(search._best, reason=reason, notes=tuple(notes), evaluations=search._evaluated)
+            run.note(_ITERATIONS_IGNORED)
+    return Findings(search._fittest.outputs, search._cheapest.outputs, search._evaluated)

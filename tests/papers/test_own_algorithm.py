@@ -54,7 +54,7 @@ def test_the_loop_yields_the_fraction_of_the_budget_spent(options, expected):
 
 def test_a_time_limit_outlasts_the_default_iterations(monkeypatch):
     now, fractions = [0.0], []
-    monkeypatch.setattr("dedmodel.clock.now", lambda: now[0])
+    monkeypatch.setattr("dedmodel.clock.Stopwatch.now", lambda _: now[0])
 
     def tick(search):
         for spent in search.iterations(2):

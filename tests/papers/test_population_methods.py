@@ -86,11 +86,48 @@ def test_iterations_count_generations_after_the_first():
     assert result.evaluations == 80
 
 
-def test_an_infeasible_outcome_of_the_penalty_is_reported_as_such():
-    result = dedkit.solve("ded5", "de", options={"handling": "penalty", "iterations": 20})
-    assert (result.status, result.cost) == ("no_solution", None)
-    assert "balance" in result.reason
-    assert result.history.empty
+@pytest.mark.parametrize("handling", ["penalty", "full_penalty"])
+def test_a_penalty_run_reports_its_violation_and_the_cost_after_one_repair(handling):
+    # The least of 2 P + 0.5 (P - 50)^2 is at 48 MW.
+    problem = dedkit.Problem(units=[{"name": "G", "p_min": 0, "p_max": 100, "c1": 2}], demand=50)
+    options = {"handling": handling, "penalty": 0.5, "iterations": 60}
+    result = dedkit.solve(problem, "de", options=options)
+    assert (result.status, result.cost) == ("feasible", pytest.approx(100))
+    assert result.violation_before_repair == pytest.approx(2, abs=1e-4)
+    assert "one final repair" in result.notes[0]
+    assert dedkit.solve(problem, "de", options={"iterations": 1}).violation_before_repair is None
+
+
+def test_the_final_repair_never_replaces_a_cheaper_warm_start():
+    start = dedkit.solve("ded5", "dso", options={"iterations": 50})
+    options = {"handling": "penalty", "penalty": 1e-6, "iterations": 30}
+    result = dedkit.solve("ded5", "de", warm_start=start.outputs, options=options)
+    assert (result.cost, result.violation_before_repair) == (pytest.approx(start.cost), None)
+
+
+def test_the_full_penalty_charges_a_broken_ramp():
+    unit = {"name": "G", "p_min": 0, "p_max": 100, "c1": 2, "ramp_up": 20}
+    seen = []
+
+    def probe(search):
+        seen.extend(search.repair_and_evaluate([50, 120]))
+
+    problem = dedkit.Problem(units=[unit], demand=[50, 60])
+    dedkit.solve(problem, probe, options={"handling": "full_penalty", "penalty": 10})
+    assert seen[0] == pytest.approx([50, 100])
+    assert seen[1] == pytest.approx(2 * 150 + 10 * (40**2 + 30**2))
+
+
+def test_a_slack_unit_closes_the_balance_with_losses_by_itself():
+    problem, outputs = random_case(3, 4, 2, ("losses",))
+    nudged, seen = outputs + 0.01, []
+
+    def probe(search):
+        seen.append(search.repair(nudged.ravel()).reshape(search.shape))
+
+    dedkit.solve(problem, probe, options={"handling": "slack"})
+    assert dedkit.check(problem, seen[0]).feasible
+    assert (seen[0] != nudged).sum(axis=1).tolist() == [1, 1]
 
 
 def test_the_penalty_is_the_weighted_square_of_each_violation():

@@ -1,11 +1,10 @@
-"""The two ways to handle constraints. Arrays are by member, period and unit."""
+"""The ways to handle constraints. Arrays are by member, period and column."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.data.curves import bands
+from dedmodel.data.objective import LEAST_EMISSION
 from dedmodel.system import System
 from dedmodel.tolerances import TOLERANCE
 from heuristics.population.fitness.pricing import Pricing
@@ -28,69 +27,91 @@ class ByRepair:
 
     def __init__(self, system: System) -> None:
         self._repair = Repair(system, _SWEEPS)
-        self._price = Pricing(system.curves)
-        self._cap = _EmissionCap(system)
-        self._ceiling = system.periods * self._price.ceiling + 1.0
+        self._price = Pricing(system)
+        self._cap = system.objective.emission_cap
+        self._emission = None if self._cap is None else Pricing(system.minimising(LEAST_EMISSION))
 
     def adjust(self, population: np.ndarray) -> np.ndarray:
         return self._repair(population)[0]
 
     def score(self, population: np.ndarray) -> Scores:
         outputs, violation = self._repair(population)
-        violation += self._cap.excess(outputs)
+        if self._emission:
+            violation += (self._emission(outputs) - self._cap).clip(0)
         value = np.where(violation > 0, np.inf, self._price(outputs))
-        return Scores(outputs, np.minimum(value, self._ceiling * (1 + violation)), value)
+        return Scores(outputs, np.minimum(value, self._price.ceiling * (1 + violation)), value)
 
 
-class ByPenalty:
-    """Outputs are clipped to limits and ramps; other violations are squared and charged."""
+class ByFullPenalty:
+    """Outputs are clipped to their limits. Every other violation is squared and charged."""
 
     def __init__(self, system: System, weight: float) -> None:
         self._system = system
         self._weight = weight
-        self._price = Pricing(system.curves)
-        self._cap = _EmissionCap(system)
-        self._zones = [
-            (unit, below[1], above[0])
-            for unit, curve in enumerate(system.curves)
-            for below, above in pairwise(bands(curve))
-        ]
-        ends = np.array([(bands(curve)[0][0], bands(curve)[-1][1]) for curve in system.curves])
-        self._low, self._high = (np.clip(bound, *ends.T) for bound in (system.low, system.high))
+        self._price = Pricing(system)
 
     def adjust(self, population: np.ndarray) -> np.ndarray:
-        system, outputs = self._system, np.clip(population, self._low, self._high, order="C")
-        for before, now in pairwise(outputs.swapaxes(0, 1)):
-            now.clip(before - system.ramp_down, before + system.ramp_up, out=now)
-        return outputs
+        return np.clip(population, self._system.low, self._system.high, order="C")
 
     def score(self, population: np.ndarray) -> Scores:
         outputs = self.adjust(population)
-        excess = np.hstack([e.reshape(len(outputs), -1) for e in self._excesses(outputs)]).clip(0)
-        value = self._price(outputs)
-        fitness = value + self._weight * np.square(excess).sum(axis=1)
+        excesses = [e.reshape(len(outputs), -1) for e in self._system.excesses(outputs)]
+        excess, value = np.hstack(excesses).clip(0), self._price(outputs)
+        fitness = value + self._weight * np.einsum("mk,mk->m", excess, excess)
         return Scores(outputs, fitness, np.where(excess.max(axis=1) > TOLERANCE, np.inf, value))
 
-    def _excesses(self, outputs: np.ndarray) -> list[np.ndarray]:
-        system, sums = self._system, outputs @ self._system.rows.matrix.T
-        excesses = [
-            np.abs(system.surplus(outputs)),
-            np.maximum(system.rows.low - sums, sums - system.rows.high),
-            self._cap.excess(outputs),
-        ]
-        for unit, low, high in self._zones:
-            excesses.append(np.minimum(outputs[..., unit] - low, high - outputs[..., unit]))
-        if system.reserve:
-            excesses.append(system.reserve.required - system.reserve.held(outputs).sum(axis=-1))
-        return excesses
+
+class ByPenalty(ByFullPenalty):
+    """Outputs are also clipped to ramp reach of the period before."""
+
+    def adjust(self, population: np.ndarray) -> np.ndarray:
+        outputs = super().adjust(population)
+        for t in range(1, self._system.periods):
+            outputs[:, t] = _clipped(outputs[:, t], *self._reach(outputs, t))
+        return outputs
+
+    def _reach(self, outputs: np.ndarray, t: int) -> tuple[np.ndarray, np.ndarray]:
+        """Where a limit and a ramp conflict, the limit holds."""
+        system, before = self._system, outputs[:, t - 1]
+        low, high = system.low[t], system.high[t]
+        if t == 0:
+            return low, high
+        least, most = before - system.steps.down[t], before + system.steps.up[t]
+        return _clipped(least, low, high), _clipped(most, low, high)
 
 
-class _EmissionCap:
-    def __init__(self, system: System) -> None:
-        self._cap = system.objective.emission_cap
-        self._emission = None if self._cap is None else Pricing(system.emission_curves)
+class BySlack(ByPenalty):
+    """In each period, a unit drawn at random also takes what it can of the imbalance."""
 
-    def excess(self, outputs: np.ndarray) -> np.ndarray:
-        if self._cap is None or self._emission is None:
-            return np.zeros(len(outputs))
-        return (self._emission(outputs) - self._cap).clip(0)
+    def __init__(self, system: System, weight: float, rng: np.random.Generator) -> None:
+        super().__init__(system, weight)
+        self._rng = rng
+
+    def adjust(self, population: np.ndarray) -> np.ndarray:
+        outputs = np.array(population, order="C")
+        for t in range(self._system.periods):
+            low, high = self._reach(outputs, t)
+            balanced = self._balanced(_clipped(outputs[:, t], low, high), t)
+            outputs[:, t] = _clipped(balanced, low, high)
+        return outputs
+
+    def _balanced(self, outputs: np.ndarray, t: int) -> np.ndarray:
+        """Moving the slack by d adds ``gain d - curvature d^2`` to the surplus."""
+        system, losses = self._system, self._system.losses
+        running = np.flatnonzero(system.on[t, system.kinds.units])
+        if not len(running):
+            return outputs
+        slack = self._rng.choice(running, len(outputs))
+        places = np.arange(len(outputs)), slack
+        surplus, gain, curvature = outputs @ system.supply - system.demand[t], 1.0, 0.0
+        if losses:
+            surplus -= losses.at(outputs)
+            gain, curvature = 1 - losses.gradient(outputs)[places], losses.quadratic[slack, slack]
+        root = np.sqrt((gain**2 + 4 * curvature * surplus).clip(0))
+        outputs[places] -= 2 * surplus / (gain + root).clip(1e-9)
+        return outputs
+
+
+def _clipped(values: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """`np.clip` without its checks, which outlast the work on one period."""
+    return np.minimum(np.maximum(values, low), high)

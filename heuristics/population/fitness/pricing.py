@@ -1,11 +1,13 @@
 """The objective of a whole population at once, in loops that compile to vector instructions."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
 from dedmodel.compiled import inlined, kernel
-from dedmodel.data.curves import Curve, Piece
+from dedmodel.data.curves import Curve, Piece, bands, evaluate
+from dedmodel.system import System
 from dedmodel.tolerances import EDGE
 
 _PIECE = np.dtype([(name, float) for name in Piece._fields])
@@ -14,19 +16,47 @@ _SINE_SERIES = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in reversed
 
 
 class Pricing:
-    """Sums curves over schedules, as `System.value` does for one."""
+    """What `System.value` gives for each schedule, whose units that are off must be at 0."""
 
-    def __init__(self, curves: tuple[Curve, ...]) -> None:
+    def __init__(self, system: System) -> None:
+        curves = [_across_zones(curve) for curve in system.curves]
         self._pieces = np.array([tuple(piece) for curve in curves for piece in curve], _PIECE)
         self._starts = np.cumsum([0, *map(len, curves)])
-        self.ceiling = sum(max(map(_ceiling, curve)) for curve in curves)  # for one period
+        self._price = system.price.ravel() if system.price.any() else None
+        # The kernel prices every output, so take back what it charges for those that are off.
+        off = zip(curves, (~system.on).sum(axis=0), strict=True)
+        idle = sum(periods * evaluate(curve, np.zeros(1))[0] for curve, periods in off if periods)
+        self._constant = system.fixed.sum() - idle
+        beyond_curves = np.abs(system.price * system.high) + np.abs(system.price * system.low)
+        self.ceiling = (  # above the objective of every schedule
+            system.periods * sum(max(map(_ceiling, curve)) for curve in curves)
+            + (beyond_curves.sum() + np.abs(system.fixed).sum() + 1.0)
+        )
 
     def __call__(self, population: np.ndarray) -> np.ndarray:
-        members, periods, units = population.shape
-        outputs = np.ascontiguousarray(population.reshape(-1, units).T)
+        members, periods, columns = population.shape
+        outputs = np.ascontiguousarray(population.reshape(-1, columns).T)
         totals, values, distances = np.zeros((3, members * periods))
         _add_up(self._pieces, self._starts, outputs, totals, values, distances)
-        return totals.reshape(members, periods).sum(axis=1)
+        totals = totals.reshape(members, periods).sum(axis=1) + self._constant
+        if self._price is not None:
+            totals += np.einsum("mk,k->m", population.reshape(members, -1), self._price)
+        return totals
+
+
+def _across_zones(curve: Curve) -> Curve:
+    """The curve with the pieces of one formula joined where only a zone parts them."""
+    zones = {(below[1], above[0]) for below, above in pairwise(bands(curve))}
+    joined: list[Piece] = []
+    latest: dict[Piece, int] = {}  # of each formula
+    for piece in sorted(curve):
+        k = latest.get(formula := piece._replace(low=0.0, high=0.0))
+        if k is not None and (joined[k].high, piece.low) in zones:
+            joined[k] = joined[k]._replace(high=piece.high)
+        else:
+            latest[formula] = len(joined)
+            joined.append(piece)
+    return tuple(joined)
 
 
 def _ceiling(piece: Piece) -> float:
@@ -44,7 +74,7 @@ def _add_up(
     values: np.ndarray,
     distances: np.ndarray,
 ) -> None:
-    """Add each unit's row of `outputs`, priced, to `totals`. The last two arrays are scratch.
+    """Add each column's row of `outputs`, priced, to `totals`. The last two arrays are scratch.
 
     The cheapest piece that covers an output counts; inside a zone, the nearest one.
     """
