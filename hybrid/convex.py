@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from dedmodel.model.cells import even_loading
 from dedmodel.model.sparse import program_of
 from dedmodel.run import Outcome, Run
 from dedmodel.solvers.continuous import solve_continuous
@@ -19,7 +20,7 @@ def solve_convex(system: System, run: Run) -> Outcome:
     if run.expired:
         return Outcome()
     sparse = program_of(replace(system, stores=system.stores and system.stores.relaxed()))
-    solution = solve_continuous(sparse.program, run)
+    solution = solve_continuous(sparse.program, run, sparse.point(even_loading(system)))
     notes = () if sparse.program.is_quadratic or has_ipopt() else (NO_IPOPT,)
     if solution.values is None or not system.is_feasible(
         outputs := sparse.outputs(solution.values)
