@@ -1,12 +1,14 @@
 """`--solver`: SCIP and the other solvers of Pyomo."""
 
+import math
 import sys
 
 import pytest
+from pyomo.opt import SolverResults
 
 import dedkit
 from dedmodel.run import Run
-from dedmodel.solvers import scip
+from dedmodel.solvers import named, scip
 from dedmodel.system import System
 from hybrid.external import solve_externally
 
@@ -66,3 +68,25 @@ def test_an_interruption_stops_scip(monkeypatch):
 
     monkeypatch.setattr(scip, "_optimise", interrupted)
     assert solve_externally(System.of(dedkit.load("ded10")), run, "exact").bound < 1_016_119
+
+
+class LocalOptimum:
+    """Reports as Pyomo's gurobi_direct does on a continuous model: its point, also as the bound."""
+
+    def __init__(self):
+        self.options = {}
+
+    def solve(self, model, **_):
+        results = SolverResults()
+        results.solver.termination_condition = "maxTimeLimit"
+        results.problem.lower_bound = 1e6
+        return results
+
+
+@pytest.mark.parametrize(("zones", "bound"), [([], -math.inf), ([[40, 60]], 1e6)])
+def test_a_bound_is_taken_only_from_a_search_tree(zones, bound, monkeypatch):
+    monkeypatch.setattr(named, "_installed", lambda _: LocalOptimum())
+    units = [{"p_min": 0, "p_max": 100, "c1": 10, "c2": -0.01, "zones": zones}] * 2
+    model = dedkit.build_model(dedkit.Problem(units=units, demand=100))
+    assert named.solve_named(model, Run(), "gurobi_direct").bound == bound
+    assert named.solve_named(model, Run(), "ipopt").bound == -math.inf

@@ -98,3 +98,11 @@ def test_other_functions_go_to_scip_or_are_refused_clearly(monkeypatch):
 def test_a_foreign_model_is_refused():
     with pytest.raises(dedkit.InputError, match="build_model"):
         dedkit.solve_model(pyo.ConcreteModel())
+
+
+@pytest.mark.parametrize(("short", "status"), [(3e-7, "optimal"), (1e-4, "infeasible")])
+def test_infeasible_means_that_the_audits_tolerance_does_not_help(short, status):
+    units = [{"p_min": 0, "p_max": 100, "c1": 10}]
+    model = dedkit.build_model(dedkit.Problem(units=units, demand=30))
+    model.cap = pyo.Constraint(expr=model.output[1, "G1"] <= 30 - short)
+    assert dedkit.solve_model(model).status == status
