@@ -30,7 +30,7 @@ with clock.loading():
     from dedmodel.model.builder import FORMS, build
     from dedmodel.solvers.arrays.reader import active_objective, read
     from hybrid.baselines import ipopt
-    from hybrid.custom import solve_custom
+    from hybrid.custom import is_one_cell, solve_custom
 
 _SEARCH_SHARE = 0.3  # of a time limit, for the search that gives valve points a good start
 _OWN_OBJECTIVE = "the model's objective was changed, so nothing is proven about the cost"
@@ -152,7 +152,7 @@ def _build(problem: Problem, system: System, form: str, schedule: Any) -> pyo.Co
         if form != "smooth":
             raise InputError("a schedule applies to the form 'smooth' only")
         return build(system, form, as_outputs(problem, schedule))
-    if form == "smooth" and not system.has_convex_curves and has_ipopt():
+    if form == "smooth" and not is_one_cell(system) and has_ipopt():
         return build(system, form, ipopt(system, Run()).outputs)
     return build(system, form)
 

@@ -38,19 +38,25 @@ def solve_custom(model: pyo.ConcreteModel, system: System, form: str, run: Run) 
     return outcome
 
 
+def is_one_cell(system: System) -> bool:
+    """Whether the smooth form leaves out no schedule. It lets a store only charge or discharge."""
+    return system.has_convex_curves and system.stores is None
+
+
 def _solve_plain(model: pyo.ConcreteModel, system: System, form: str, run: Run) -> Outcome:
     if run.start is not None:
         _start_from(model, system, run.start)
+    # The smooth form holds a part of the problem only, and so proves nothing about the whole.
+    whole = form != "smooth" or is_one_cell(system)
     relaxed = form in ("convex", "milp")
     solution = _solve(model, run.share(0.75) if relaxed and system.losses else run)
     convex = system.has_convex_curves and all(map(_is_continuous, variables(model)))
-    prices = prices_of(model, solution, local=not (convex and solution.is_proven))
+    prices = prices_of(model, solution, local=not (convex and solution.is_proven and whole))
     if relaxed and solution.has_values and not system.is_feasible(outputs_of(model)):
         with _true_constraints(model, system):
             again = _solve(model, run)
         solution, prices = replace(again, bound=max(again.bound, solution.bound)), None
-    # The smooth form holds a part of the problem only, and so proves nothing about the whole.
-    bound = solution.bound if form != "smooth" or system.has_convex_curves else -math.inf
+    bound = solution.bound if whole else -math.inf
     if solution.status == "infeasible":
         within = "" if bound == math.inf else ", within the pieces of the smooth form"
         return Outcome(bound=bound, reason=_NO_SCHEDULE + within)

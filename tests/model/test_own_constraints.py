@@ -106,3 +106,12 @@ def test_infeasible_means_that_the_audits_tolerance_does_not_help(short, status)
     model = dedkit.build_model(dedkit.Problem(units=units, demand=30))
     model.cap = pyo.Constraint(expr=model.output[1, "G1"] <= 30 - short)
     assert dedkit.solve_model(model).status == status
+
+
+def test_the_smooth_form_holds_a_store_to_one_side_and_so_proves_nothing():
+    store = {"name": "S", "charge_max": 50, "discharge_max": 50, "energy_max": 100}
+    units = [{"p_min": 0, "p_max": 100, "c1": 10}]
+    problem = dedkit.Problem(units=units, demand=[50, 130], storage=[store | {"energy_initial": 0}])
+    model = dedkit.build_model(problem, "smooth", schedule=[[60, -10], [100, -10]])
+    assert dedkit.solve_model(model).status == "no_solution"
+    assert dedkit.solve_model(dedkit.build_model(problem)).cost == pytest.approx(1800)
