@@ -44,22 +44,20 @@ def run_piqp(program: Program, run: Run, start: np.ndarray | None = None) -> Sol
     coupled, moves = len(program.products.row) <= _DENSE * len(x) or not derivatives, []
     while not run.expired:
         tangent = _linearised(program, derivatives, x) if derivatives else program
-        if (answer := _step(program, tangent, scaling, x, duals, coupled, run)) is None:
+        around, status = x, "failed"
+        if answer := _step(program, tangent, scaling, x, duals, coupled, run):
+            status, x, duals = answer
+            moves.append(np.abs(x - around).max())
+            stalls = len(moves) > 3 and moves[-1] > moves[-3] / 4
+            last = not derivatives or len(moves) == _MOST_STEPS or moves[-1] < TOLERANCE / 10
+            if last or stalls or run.expired or program.admits(x):
+                best = judged(program, status, x, duals).or_better(best)
+        if status != "optimal":
+            hopeless = not (best.has_values or run.expired)
+            return INFEASIBLE if hopeless and _is_refuted(program, tangent, around, run) else best
+        if last or best.status == "infeasible" or relative_gap(best.objective, best.bound) <= _SETTLED:
             break
-        around, (status, x, duals) = x, answer
-        moves.append(np.abs(x - around).max())
-        last = not derivatives or len(moves) == _MOST_STEPS or moves[-1] < TOLERANCE / 10
-        if last or run.expired or status != "optimal" or program.admits(x):
-            best = judged(program, status, x, duals).or_better(best)
-        if (
-            status != "optimal"
-            and not best.has_values
-            and _is_refuted(program, tangent, around, run)
-        ):
-            return INFEASIBLE
-        if last or status != "optimal" or relative_gap(best.objective, best.bound) <= _SETTLED:
-            break
-        coupled |= len(moves) > 3 and moves[-1] > moves[-3] / 4
+        coupled |= stalls
     return best
 
 
