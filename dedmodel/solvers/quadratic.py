@@ -55,7 +55,11 @@ def run_piqp(program: Program, run: Run, start: np.ndarray | None = None) -> Sol
         if status != "optimal":
             hopeless = not (best.has_values or run.expired)
             return INFEASIBLE if hopeless and _is_refuted(program, tangent, around, run) else best
-        if last or best.status == "infeasible" or relative_gap(best.objective, best.bound) <= _SETTLED:
+        if (
+            last
+            or best.status == "infeasible"
+            or relative_gap(best.objective, best.bound) <= _SETTLED
+        ):
             break
         coupled |= stalls
     return best
