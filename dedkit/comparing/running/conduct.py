@@ -1,5 +1,6 @@
 """Seeing a list of runs through: recall those that a study holds, do the rest, and keep them."""
 
+import warnings
 from collections.abc import Callable
 from contextlib import closing
 from typing import NamedTuple
@@ -27,7 +28,8 @@ def conduct(
     """Pass each ending to `receive` as it comes. Ctrl-C drops the runs under way."""
     report = progress or (lambda *_: None)
     pending = {trial.key: trial for trial in trials}
-    with Workers(jobs, scheduler) as workers:
+    with Workers(jobs, scheduler) as workers, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"\d+ tasks ", module="joblib")  # on stopping early
         study = None if folder is None else Study(folder)
         versions = study.versions if study else (__version__,)
         try:
