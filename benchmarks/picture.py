@@ -1,27 +1,48 @@
-"""Draw the README's picture: the ded10 dispatch, beside one unit's valve-point cost curve."""
+"""Draw the pictures of the README and of the manual's first pages."""
 
 from pathlib import Path
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import dedkit
-from dedkit.plots import plot_cost_curve
+from dedkit.plots import plot_convergence, plot_cost_curve, plot_grid
 
-PICTURE = Path(__file__).parents[1] / "docs" / "images" / "ded10.png"
+FOLDER = Path(__file__).parents[1] / "docs" / "images"
 UNIT = "G1"
 
 
+def overview(benchmark: dedkit.Result) -> Figure:
+    battery = dedkit.Storage(
+        name="battery", bus="16", charge_max=150, discharge_max=150, energy_max=600,
+        energy_initial=0, charge_efficiency=0.95, discharge_efficiency=0.95,
+    )  # fmt: skip
+    result = dedkit.solve(dedkit.load("ded10_grid39").replace(storage=[battery]), time_limit=10)
+    figure = Figure(figsize=(15, 4.2), layout="constrained")
+    grid, day, textbook = figure.subplots(1, 3)
+    titled(plot_grid(result, grid), "The 39-bus grid in its most congested hour")
+    titled(result.plot(day), "Its day, with a battery")
+    titled(benchmark.plot(textbook), "ded10, the field's benchmark")
+    return figure
+
+
+def concepts(benchmark: dedkit.Result) -> Figure:
+    figure = Figure(figsize=(11, 3.6), layout="constrained")
+    curve, closing = figure.subplots(1, 2)
+    titled(plot_cost_curve(benchmark, UNIT, curve), "A unit runs at its valve points")
+    titled(plot_convergence(benchmark, closing), "The gap between cost and bound closes")
+    return figure
+
+
+def titled(ax: Axes, title: str) -> None:
+    ax.set_title("")
+    ax.set_title(title, loc="left")
+
+
 def main() -> None:
-    result = dedkit.solve("ded10")
-    figure = Figure(figsize=(11, 3.9), layout="constrained")
-    left, right = figure.subplots(1, 2, width_ratios=[3, 2])
-    result.plot(left).set_xlabel("Hour")
-    plot_cost_curve(result, UNIT, right)
-    left.set_title("ded10: ten units follow a day's demand", loc="left")
-    right.set_title(f"{UNIT} runs at its valve points", loc="left")
-    PICTURE.parent.mkdir(exist_ok=True)
-    figure.savefig(PICTURE, dpi=140)
-    print(f"{PICTURE}: {PICTURE.stat().st_size / 1000:.0f} kB")
+    benchmark = dedkit.solve("ded10", time_limit=10)
+    for draw in overview, concepts:
+        draw(benchmark).savefig(FOLDER / f"{draw.__name__}.png", dpi=110)
 
 
 if __name__ == "__main__":

@@ -37,10 +37,9 @@ def table() -> str:
     for name in case_names():
         cost = dedkit.check(name, FOLDER / f"{name}.csv").cost
         bound = min(bounds[name], cost)
-        link = f"[`{name}`](../benchmarks/records/{name}.csv)"
         figure = f"{published[name].cost:,.12g}" if name in published else ""
         gap = percent(1 - bound / cost)
-        lines.append(f"| {link} | {cost:,.4f} | {bound:,.4f} | {gap} | {figure} |\n")
+        lines.append(f"| `{name}` | {cost:,.4f} | {bound:,.4f} | {gap} | {figure} |\n")
     return HEADER + "".join(lines)
 
 

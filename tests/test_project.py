@@ -39,9 +39,7 @@ def test_a_pages_links_and_examples_work(page, cli, tmp_path, monkeypatch):
 def test_each_record_is_feasible_and_costs_what_the_table_says(name):
     verdict = dedkit.check(name, ROOT / "benchmarks" / "records" / f"{name}.csv", 1e-6)
     assert verdict.feasible
-    assert f"{name}.csv) | {verdict.cost:,.4f} |" in (ROOT / "docs" / "records.md").read_text(
-        "utf-8"
-    )
+    assert f"`{name}` | {verdict.cost:,.4f} |" in (ROOT / "docs" / "records.md").read_text("utf-8")
     with (ROOT / "benchmarks" / "records" / "bounds.csv").open() as file:
         assert float(dict(csv.reader(file))[name]) <= verdict.cost * (1 + 1e-9)
 
