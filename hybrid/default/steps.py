@@ -14,6 +14,7 @@ from dedmodel import clock
 from dedmodel.bounds.consensus.sweeps import Consensus
 from dedmodel.bounds.lagrangian.ascent import Lagrangian, Stage, nominal_seconds
 from dedmodel.bounds.lagrangian.domains import domains_below
+from dedmodel.bounds.lagrangian.marginals import hand_over
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.run import Method, Outcome, Prices, Run
 from dedmodel.system import System
@@ -142,12 +143,12 @@ class Steps:
 
     def bound_periods(self, run: Run, seconds: float) -> None:
         """The consensus only prices rows and reserve. Boxes hold each period to them."""
-        prices, agreement = self._lagrangian.prices, self._agreement
-        if not self.open or run.expired or self._boxes_lead or not binds(prices):
+        lagrangian, ledger = self._lagrangian, self.ledger
+        if not self.open or run.expired or self._boxes_lead or not binds(lagrangian.prices):
             return
-        if agreement and self.ledger.trusts(CONSENSUS):
-            rebated, rebates = agreement.consensus.hand_over()
-            Boxing(self.ledger, prices, rebates, rebated).advance(run, seconds * run.effort)
+        dual, gap = lagrangian.rigorous_dual(run, 1024), ledger.value - ledger.bound
+        rebated, rebates = hand_over(dual, lagrangian.prices, lagrangian.outputs, gap)
+        Boxing(ledger, lagrangian.prices, rebates, rebated).advance(run, seconds * run.effort)
 
     def close_gap_if_easy(self, run: Run, scale: int) -> None:
         if self.open and not run.expired and milp.may_be_easy(self.ledger):

@@ -47,7 +47,7 @@ class Chain:
         (periods, columns), lines = statement.low.shape, statement.lines
         rows = max(len(period.matrix) for period in statement.periods)
         corners = np.diff(lines.corner_starts)[statement.periods[0].curves].sum()
-        self._seconds_to_price = 1e-8 * columns * (60 + 8 * rows + corners / 10)
+        self._seconds_to_price = float(1e-8 * columns * (80 + 6 * rows + corners / 50))
         # Without a time limit the result must not depend on the machine's cores.
         self._works = [
             new_work(columns, rows, lines) for _ in range(run.threads if run.timed else 2)

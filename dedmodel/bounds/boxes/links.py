@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from dedmodel.compiled import inlined, kernel, section
+from dedmodel.compiled import inlined, kernel
 from dedmodel.tolerances import AUDIT
 
 FAN = 4  # children of a node
@@ -105,7 +105,7 @@ def link_boxes(
         links[index], beyond[index] = link, best if best < beyond[index] else math.inf
 
 
-@section
+@inlined
 def _through_node(box: np.ndarray, other: Neighbour, node: int, total: float, best: float) -> float:
     """No more than the total through any box below the node."""
     for column in range(len(box)):
@@ -119,7 +119,7 @@ def _through_node(box: np.ndarray, other: Neighbour, node: int, total: float, be
     return total
 
 
-@section
+@inlined
 def _through_box(box: np.ndarray, other: Neighbour, link: int, total: float, best: float) -> float:
     for column in range(len(box)):
         total += give_way(box[column], other, link, column)[0]

@@ -12,7 +12,7 @@ import numpy as np
 
 from dedmodel.bounds.boxes.polylines import Polylines, cost_at, hull_between
 from dedmodel.bounds.boxes.simplex import Simplex, new_simplex, solve
-from dedmodel.compiled import kernel, section, subroutine
+from dedmodel.compiled import by_reference, kernel, subroutine
 from dedmodel.tolerances import AUDIT
 
 # One output of a box. The LP puts it `at`, where the rows pay `price` for it and the hull lies
@@ -30,6 +30,7 @@ _TO_MIDDLE = 0.25  # of the way from the LP's solution to its segment's, so no h
 _ROUNDING = 1e-14  # of the terms of a sum
 
 
+@by_reference
 class Period(NamedTuple):
     """The data of one period. Row 0 is the balance without its losses."""
 
@@ -45,6 +46,7 @@ class Period(NamedTuple):
     tolerance: float  # an error in cost that is not worth mending
 
 
+@by_reference
 class Work(NamedTuple):
     lp: Simplex
     costs: np.ndarray  # at the hulls' vertices
@@ -81,7 +83,7 @@ def price_boxes(
                 _mark_errors(period, lines, box, work, error)
 
 
-@section
+@subroutine
 def _find_prices(period: Period, box: np.ndarray, work: Work) -> tuple[int, float]:
     """Solve the LP. Returns its number of rows, or 0 if the box is proven empty, and what the
     LP's solution gains by missing the true losses and reserve."""
@@ -108,7 +110,7 @@ def _find_prices(period: Period, box: np.ndarray, work: Work) -> tuple[int, floa
     return rows, error
 
 
-@section
+@subroutine
 def _lay_out_hulls(period: Period, lines: Polylines, box: np.ndarray, work: Work) -> bool:
     """False if some interval lies wholly off its curve."""
     for column in range(len(box)):
@@ -135,7 +137,7 @@ def _set_limits(lp: Simplex, row: int, low: float, high: float) -> None:
     lp.slopes[variable, 2] = math.inf
 
 
-@section
+@subroutine
 def _linearise_losses(period: Period, box: np.ndarray, work: Work) -> None:
     offset = 0.0
     for column in range(len(period.loss)):
@@ -149,7 +151,7 @@ def _linearise_losses(period: Period, box: np.ndarray, work: Work) -> None:
         work.lp.vertices[len(box), end] += offset
 
 
-@section
+@subroutine
 def _loss_error(period: Period, box: np.ndarray, reference: np.ndarray) -> float:
     error = 0.0
     for column in range(len(period.loss)):
@@ -159,7 +161,7 @@ def _loss_error(period: Period, box: np.ndarray, reference: np.ndarray) -> float
     return abs(error)
 
 
-@section
+@subroutine
 def _cut_reserve(period: Period, box: np.ndarray, work: Work, row: int, slack: float) -> float:
     """Write a row that every schedule with enough reserve meets. Returns the box's shortfall."""
     required = shortfall = period.reserve - slack
@@ -220,7 +222,7 @@ def _dual_value(
     return total - _ROUNDING * size
 
 
-@section
+@subroutine
 def _mark_errors(
     period: Period, lines: Polylines, box: np.ndarray, work: Work, row_error: float
 ) -> None:

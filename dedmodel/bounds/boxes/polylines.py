@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.compiled import section, subroutine
+from dedmodel.compiled import by_reference, subroutine
 from dedmodel.data.curves import Curve, Piece
 from dedmodel.tolerances import AUDIT, EDGE
 
 _MOST_POINTS = 8_000  # on one curve
+_THINNINGS = 4  # each can leave a quarter of the points
 
 Line = list[np.ndarray]  # for each piece, rows of (output, cost)
 
 
+@by_reference
 class Polylines(NamedTuple):
     """Each array of starts has one entry more than it has owners, as in a sparse matrix."""
 
@@ -30,14 +32,14 @@ def line_below(curve: Curve, tolerance: float) -> Line:
     return [_points_below(piece, tolerance, _MOST_POINTS / len(curve)) for piece in curve]
 
 
-def less(line: Line, rebate: np.ndarray) -> Line:
+def less(line: Line, rebate: np.ndarray, tolerance: float) -> Line:
     """The line less another polyline, which is given by its points."""
     parts = []
     for points in line:
         inside = rebate[(points[0, 0] < rebate[:, 0]) & (rebate[:, 0] < points[-1, 0]), 0]
         outputs = np.union1d(points[:, 0], inside)
         costs = np.interp(outputs, *points.T) - np.interp(outputs, *rebate.T)
-        parts.append(np.column_stack([outputs, costs]))
+        parts.append(_thinned(outputs, costs, tolerance))
     return parts
 
 
@@ -77,6 +79,19 @@ def _sag_and_bulge(piece: Piece, outputs: np.ndarray) -> tuple[np.ndarray, np.nd
     return curvature.clip(0) * np.diff(outputs) ** 2 / 8, bulge
 
 
+def _thinned(outputs: np.ndarray, costs: np.ndarray, tolerance: float) -> np.ndarray:
+    """A polyline below this one, without the points that lie nearly in line with others."""
+    kept = np.arange(len(outputs))
+    for start in (0, 1) * _THINNINGS:
+        x, y = outputs[kept[start:]], costs[kept[start:]]
+        part = (x[1:-1:2] - x[:-2:2]) / (x[2::2] - x[:-2:2])
+        in_line = np.abs(y[:-2:2] + part * (y[2::2] - y[:-2:2]) - y[1:-1:2]) < tolerance
+        kept = np.delete(kept, start + 1 + 2 * np.flatnonzero(in_line))
+    too_high = np.maximum.reduceat(np.interp(outputs, outputs[kept], costs[kept]) - costs, kept)
+    lowered = costs[kept] - np.maximum(too_high, np.append(0, too_high[:-1]))
+    return np.column_stack([outputs[kept], lowered])
+
+
 def _corners(points: np.ndarray) -> np.ndarray:
     run, rise = np.diff(points, axis=0).T
     return points[np.diff(rise / run, prepend=-np.inf, append=np.inf) > 0]
@@ -101,7 +116,7 @@ def cost_at(lines: Polylines, curve: int, output: float) -> float:
     return least
 
 
-@section
+@subroutine
 def hull_between(
     lines: Polylines, curve: int, low: float, high: float, outputs: np.ndarray, costs: np.ndarray
 ) -> int:

@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.compiled import section
+from dedmodel.compiled import by_reference, subroutine
 
 _MISS = 1e-9  # MW by which a basic variable may lie outside its segment
 _LEAST_PIVOT = 1e-9
 
 
+@by_reference
 class Simplex(NamedTuple):
     """Variables are the columns, then the rows."""
 
@@ -41,7 +42,7 @@ def new_simplex(columns: int, rows: int, vertices: int) -> Simplex:
     )
 
 
-@section
+@subroutine
 def solve(lp: Simplex, matrix: np.ndarray, rows: int) -> bool:
     """Minimise under the first `rows` rows of the matrix. False if they seem infeasible."""
     columns = len(lp.free)
@@ -65,7 +66,7 @@ def solve(lp: Simplex, matrix: np.ndarray, rows: int) -> bool:
     return True
 
 
-@section
+@subroutine
 def _worst_miss(lp: Simplex, rows: int) -> tuple[int, float]:
     """Set the levels, and find the basic variable that lies furthest outside its segment."""
     for variable in lp.free:
@@ -83,7 +84,7 @@ def _worst_miss(lp: Simplex, rows: int) -> tuple[int, float]:
     return worst, miss
 
 
-@section
+@subroutine
 def _long_step(lp: Simplex, row: int, miss: float, rows: int) -> int:
     """Move the prices, and the variables from vertex to vertex, until the miss is made up.
 
@@ -118,7 +119,7 @@ def _long_step(lp: Simplex, row: int, miss: float, rows: int) -> int:
     return entering
 
 
-@section
+@subroutine
 def _pivot(lp: Simplex, row: int, slot: int, rows: int) -> None:
     table, inverse = lp.tableau, 1 / lp.tableau[row, slot]
     for column in range(len(lp.free)):

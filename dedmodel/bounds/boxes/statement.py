@@ -14,13 +14,12 @@ from dedmodel.bounds.boxes.polylines import Polylines, less, line_below, packed
 from dedmodel.bounds.lagrangian.ascent import typical_slope
 from dedmodel.bounds.lagrangian.dual import Multipliers
 from dedmodel.bounds.lagrangian.grid import extent
+from dedmodel.bounds.lagrangian.marginals import Rebates
 from dedmodel.bounds.lagrangian.stored import value_stored_energy
 from dedmodel.data.columns import OFF
 from dedmodel.data.curves import clip
 from dedmodel.system import System
-from dedmodel.tolerances import AUDIT
-
-Rebates = list[list[np.ndarray]]  # by period and column: polylines in rows of (output, cost)
+from dedmodel.tolerances import AUDIT, outward
 
 
 class Statement(NamedTuple):
@@ -40,7 +39,7 @@ def state(
 ) -> Statement:
     """The costs are understated by about `tolerance` in all.
 
-    Rebates are the part of the costs that another bound answers for, and it takes the ramps too.
+    Rebates are the part of the costs that another bound answers for.
     """
     tolerance /= math.prod(system.shape)
     constant, objective = float(system.fixed.sum()), system.objective
@@ -56,7 +55,7 @@ def state(
     lines.append(line_below(OFF, tolerance))
 
     def deduct(period: int, column: int, rebate: np.ndarray) -> None:
-        lines.append(less(lines[curves[period, column]], rebate))
+        lines.append(less(lines[curves[period, column]], rebate, tolerance))
         curves[period, column] = len(lines) - 1
 
     if stores := system.stores:
@@ -71,12 +70,12 @@ def state(
             deduct(period, stores.columns.start + s, rebate)
     for period, column in np.ndindex(system.shape) if rebates else ():
         assert rebates
-        rebate = rebates[period][column]
+        rebate = rebates[column][period]
         deduct(period, column, rebate if system.on[period, column] else rebate[:1])
     slope = typical_slope(system, system.curves)
     periods = [_period(system, t, curves[t], slope, tolerance) for t in range(system.periods)]
-    steps = np.full((2, *system.shape), np.inf) if rebates else (system.steps.up, system.steps.down)
-    return Statement(constant, packed(lines), periods, system.low, system.high, *steps)
+    fall, rise = outward(-system.steps.down, system.steps.up)
+    return Statement(constant, packed(lines), periods, system.low, system.high, rise, -fall)
 
 
 def _period(
@@ -103,10 +102,10 @@ def _period(
 
 
 def _holding(system: System, period: int) -> np.ndarray:
-    """Each unit's three limits on its reserve, as lines; one that does not apply is infinite."""
+    """Each column's three limits on its reserve, as lines; one that does not apply is infinite."""
     if (reserve := system.reserve) is None:
         return np.zeros((0, 3, 2))
     lines, sloped = np.zeros((len(reserve.cap), 3, 2)), np.isfinite(reserve.slope)
     lines[:, 0, 0], lines[:, 0, 1], lines[:, 1, 0] = reserve.top[period], -1.0, reserve.cap
     lines[sloped, 2, 1], lines[~sloped, 2, 0] = reserve.slope[sloped], np.inf
-    return lines[system.kinds.units]
+    return lines

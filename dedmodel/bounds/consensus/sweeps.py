@@ -23,7 +23,6 @@ from dedmodel.system import System
 from dedmodel.tolerances import excusable
 
 _FIRST_CELLS = 800  # over all units
-_HANDED_OVER = 0.2, 0.3, 0.5, 1.0  # of what is left, in passes that favour no period
 
 
 @dataclass
@@ -72,30 +71,6 @@ class Consensus:
             ]
             for unit, axis in enumerate(self._axes)
         ]
-
-    def hand_over(self) -> tuple[float, list[list[np.ndarray]]]:
-        """Leave the periods all that the units can spare, for a finer method to bound them.
-
-        Returns what the units' cheapest paths then cost, and by period and unit a polyline, in
-        rows of (output, cost), that lies above what the unit pays.
-        """
-        periods, units = range(self._system.periods), range(len(self._axes))
-        for part in _HANDED_OVER:
-            periods = periods[::-1]
-            for unit in units:
-                ahead = self._arrivals(unit, periods[::-1])
-                behind = np.zeros(len(self._choices[periods[0]][unit].cells))
-                for period in periods:
-                    choices = self._choices[period][unit]
-                    path = behind + choices.cost - choices.share + ahead[period]
-                    choices.share += part * np.minimum(path - path.min(), self.ceiling - self.bound)
-                    if period != periods[-1]:
-                        behind = self._onward(unit, behind, period, periods.step)
-        gap = self.ceiling - self.bound
-        paid = [
-            [_paid(self._axes[unit], row[unit], gap) for unit in units] for row in self._choices
-        ]
-        return self._cheapest_paths(), paid
 
     def sweep(self, run: Run) -> None:
         """Pass once through the horizon, the other way than last time, raising `bound`."""
@@ -189,15 +164,6 @@ class Consensus:
         for unit, last in enumerate(self._choices[-1]):
             total += (self._arrivals(unit, periods)[periods[-1]] + last.cost - last.share).min()
         return total
-
-
-def _paid(axis: np.void, choices: _Choices, gap: float) -> np.ndarray:
-    """In a cell that was dropped the unit pays so little that the period will not take it."""
-    own = choices.cost - choices.share
-    paid = np.full(axis["cells"] + 2, own.min() - gap)
-    paid[choices.cells + 1] = own
-    edges = axis["origin"] + axis["width"] * np.arange(axis["cells"] + 1)
-    return np.column_stack([edges, np.maximum(paid[1:], paid[:-1])])
 
 
 def _halves(cells: np.ndarray) -> np.ndarray:

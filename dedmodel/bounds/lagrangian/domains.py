@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from dedmodel.bounds.lagrangian.dual import Dual, Multipliers
-from dedmodel.bounds.lagrangian.paths import find_paths, new_paths, new_tables, window_minimum
+from dedmodel.bounds.lagrangian.marginals import arrivals, stages_of
 from dedmodel.model.piecewise.envelope import Domains, Interval
 from dedmodel.tolerances import excusable, outward
 
@@ -36,14 +36,7 @@ def intervals_of(axis: np.void, kept: np.ndarray, is_on: bool) -> list[Interval]
 
 
 def _path_excesses(dual: Dual, tariff: np.ndarray) -> Iterator[np.ndarray]:
-    """For each column, periods by cells: from one pass forward in time and one backward."""
-    grid, periods = dual.grid, dual.system.periods
-    tables, paths = new_tables(grid, periods), new_paths(grid)
-    for column, cells in enumerate(grid.axes["cells"]):
-        find_paths(grid, tariff, np.array([column]), tables, paths)
-        later = np.zeros((periods, cells))
-        for period in range(periods - 1, 0, -1):
-            step, onward = grid.limits[column, period], later[period] + tables.stage[period, :cells]
-            reach = step["fall"], step["rise"]
-            window_minimum(onward, cells, *reach, tables.scratch, later[period - 1])
-        yield tables.total[:, :cells] + later - paths.totals[column]
+    """For each column, periods by cells."""
+    for limits, stages in zip(dual.grid.limits, stages_of(dual.grid, tariff), strict=True):
+        totals = arrivals(stages, limits, 1) + stages + arrivals(stages, limits, -1)
+        yield totals - totals[0].min()

@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from dedmodel.bounds.lagrangian.grid import Grid
-from dedmodel.compiled import inlined, kernel, section, subroutine
+from dedmodel.compiled import by_reference, inlined, kernel, subroutine
 
 # A node is charged ``cost - linear P + quadratic P^2 - service served + emission emitted``.
 TARIFF = np.dtype([(name, float) for name in ("linear", "quadratic", "service", "emission")])
 
 
+@by_reference
 class Tables(NamedTuple):
     """Periods by cells. With fewer rows than periods they wrap around, and no path is traced."""
 
@@ -25,6 +26,7 @@ class Tables(NamedTuple):
     scratch: np.ndarray
 
 
+@by_reference
 class Paths(NamedTuple):
     totals: np.ndarray  # per column
     nodes: np.ndarray  # columns by periods
@@ -79,7 +81,7 @@ def _charge(node: Any, limits: Any, tariff: Any, is_mark: bool) -> float:
     return charge if is_mark | ((limits.low <= output) & (output <= limits.high)) else math.inf
 
 
-@section
+@inlined
 def _fill_stage(
     nodes: np.ndarray, axis: Any, period: int, limits: Any, tariff: Any, stage: np.ndarray
 ) -> None:
@@ -117,7 +119,7 @@ def _pairwise_minimum(left: np.ndarray, right: np.ndarray, least: np.ndarray, co
         least[index] = left[index] if left[index] < right[index] else right[index]
 
 
-@section
+@inlined
 def _least_cell(values: np.ndarray, start: int, stop: int) -> int:
     best, least = start, math.inf
     for cell in range(start, stop):
@@ -126,7 +128,7 @@ def _least_cell(values: np.ndarray, start: int, stop: int) -> int:
     return best
 
 
-@section
+@inlined
 def _least_node(
     nodes: np.ndarray, axis: Any, period: int, limits: Any, tariff: Any, cell: int
 ) -> int:
