@@ -17,7 +17,10 @@ def case_from_document(document: dict[str, Any]) -> Problem:
 
 def case_to_document(problem: Problem) -> dict[str, Any]:
     """In the oldest version of the format that can hold the problem."""
-    fields = problem.model_dump(mode="json", exclude_defaults=True, include=set(problem.stated))
+    stated = set(problem.stated) - {"contingencies"}
+    fields = problem.model_dump(mode="json", exclude_defaults=True, include=stated)
+    if listed := problem.contingencies:
+        fields["contingencies"] = listed if isinstance(listed, str) else list(listed)
     return {"format_version": problem.format_version, **fields}
 
 

@@ -101,6 +101,8 @@ def _from_frame(problem: Problem, schedule: Any) -> np.ndarray:
         return _from_array(problem, schedule.to_numpy())
     elif schedule.ndim == 1 and len(problem.columns) == 1 < problem.periods:
         schedule = schedule.to_frame(problem.columns[0])
+    elif schedule.ndim == 1 and schedule.index.nlevels > 1:
+        schedule = schedule.to_frame("output")
     elif schedule.ndim == 1:
         schedule = schedule.to_frame("output").T.reset_index(drop=True)
     return read_schedule(frame_grid(schedule, "schedule", "period", "period"), problem)

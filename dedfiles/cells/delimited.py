@@ -28,7 +28,7 @@ def read_delimited(path: Path, kind: str | None = None) -> Grid:
         if declared := _DECLARED.match(text):
             delimiter, text = declared[1], text[declared.end() :]
         else:
-            delimiter = _delimiter(text[:_SAMPLE_CHARACTERS])
+            delimiter = _delimiter(text[:_SAMPLE_CHARACTERS], is_list=kind == "contingencies")
         limits.require_at_most(text.count(delimiter), MOST_CELLS, "cells")
         return Grid.of(str(path), _rows(text, delimiter), delimiter, kind)
 
@@ -59,14 +59,17 @@ def _cell(field: str) -> Cell:
     return restored(str(cell), from_csv=True) if is_escaped else cell
 
 
-def _delimiter(sample: str) -> str:
-    """The delimiter that frees the most numbers, which no title or decimal comma can mislead."""
+def _delimiter(sample: str, *, is_list: bool) -> str:
+    """The delimiter that frees the most numbers, which no title or decimal comma can mislead.
+
+    In a list of names, spaces belong to the names.
+    """
     lines = [line.strip() for line in sample.split("\n") if line.strip()][:_SAMPLE_LINES]
     if _is_one_column(lines):
         return _ONE_COLUMN
     used = [delimiter for delimiter in _DELIMITERS if delimiter in sample]
     scores = {delimiter: _score("\n".join(lines), delimiter) for delimiter in used}
-    if any(score[0] for delimiter, score in scores.items() if delimiter != " "):
+    if is_list or any(score[0] for delimiter, score in scores.items() if delimiter != " "):
         scores.pop(" ", None)
     return max(scores, key=scores.__getitem__, default=_ONE_COLUMN)
 

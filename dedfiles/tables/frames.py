@@ -44,9 +44,13 @@ def _loss_grid(table: Any) -> Grid:
     if isinstance(table, Mapping):
         return _loss_grid(_stacked(table))
     frame = as_frame(table, "loss")
+    if set(frame.columns) == set(frame.index) and is_pandas(table):
+        frame = frame.rename_axis("B")  # so that even 0, 1, 2 count as labels
+    elif is_default(frame.columns):
+        labels = frame.index[: frame.shape[1]]
+        frame = frame.set_axis(labels, axis=1) if len(labels) == frame.shape[1] else frame
     grid = frame_grid(frame, "loss", "B", "B")
-    has_header = is_pandas(table) and (not is_default(frame.columns) or is_default(frame.index))
-    if has_header or not grid.rows:
+    if is_pandas(table) or not grid.rows:
         return grid
     return replace(grid, rows=grid.rows[1:], row_numbers=grid.row_numbers[1:])
 

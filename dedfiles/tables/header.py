@@ -36,12 +36,12 @@ def find_header(grid: Grid, merit: Merit) -> Header:
     return Header(view, _headings(view.rows, *place[1:]) if view.rows else [], place[1], best[0])
 
 
-def rows_below(header: Header) -> tuple[list[Heading], list[int]]:
+def rows_below(header: Header, has_remarks: bool) -> tuple[list[Heading], list[int]]:
     """The headings with any row of measures folded in, and the rows that hold data."""
     grid, headings, top, _ = header
     line = grid.rows[top] if top >= 0 and grid.rows else None
     rows = [k for k in range(top + 1, len(grid.rows)) if grid.rows[k] != line]
-    if rows and line:
+    if rows and line and not all(h.measure or not h.name for h in headings[1:] or headings):
         cells = [
             None if c == above else c for c, above in zip(grid.rows[rows[0]], line, strict=True)
         ]
@@ -52,7 +52,7 @@ def rows_below(header: Header) -> tuple[list[Heading], list[int]]:
                 Heading.of(f"{heading.text} ({measure})") if measure else heading
                 for heading, measure in zip(headings, measures, strict=True)
             ]
-    return headings, [k for k in rows if not _is_remark(grid, k)]
+    return headings, [k for k in rows if not (has_remarks and _is_remark(grid, k))]
 
 
 def _places(lines: Sequence[Sequence[Cell]], headed: bool) -> Iterator[tuple[int, bool]]:

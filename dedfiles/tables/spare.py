@@ -68,7 +68,9 @@ def bears(heading: Heading, *, is_name: bool = False) -> bool | None:
         return True
     if words & word_list("bearing"):
         return True
-    return False if words & word_list("describing") and not is_name else None
+    is_place = bool(words) and words <= word_list("placing") | word_list("filler")
+    describes = words & word_list("describing") or (is_place and measure.kind != "share")
+    return False if describes and not is_name else None
 
 
 def nearest_field(column: Column, absent: Collection[str]) -> str | None:
@@ -123,7 +125,7 @@ def _is_neutral(column: Column, verdict: bool | None) -> bool:
     if is_off and not words & word_list("binding_at_zero"):
         return True
     if words & word_list("idle_at_one") and all(value in (0, 1) for value in values):
-        return "tap" in words or 0 not in values
+        return column.table == "lines" or 0 not in values
     if verdict:
         return texts <= {"inf"}
     counts = [list(range(start, start + len(values))) for start in (0, 1)]

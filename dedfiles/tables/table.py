@@ -23,6 +23,7 @@ R = TypeVar("R")
 
 _ADDING = ("variable_om", "hourly_om", "renewable")  # several columns may give these
 _TELLING = ("p_max", "capacity", "demand")  # a line with one of these is a header, not names
+_NAMES_ALONE = ("buses", "contingencies")  # in these, a row without numbers is no remark
 _LETTER_MERIT = 0.25  # a to f may as well be the names of units
 
 
@@ -46,8 +47,15 @@ class Table:
         unless: Collection[str] = (),
     ) -> "Table":
         """Columns may be headed by `names`, unless the header has all the fields in `unless`."""
-        if names and set(unless) <= fields_in(grid, kind, choices):
+        given = fields_in(grid, kind, choices) if names else set()
+        if names and set(unless) <= given:
             names = None
+        elif names and (found := meanings(kind, Heading.of(grid.rows[0][0]))):
+            if found[0].field.name in ("unit", "bus") and not names.every(text_of(grid.rows[0][0])):
+                view = grid.turned()  # the corner says that the names run down
+                return cls._under(
+                    Header(view, [*map(Heading.of, view.rows[0])], 0), kind, choices, names
+                )
         header = find_header(grid, lambda line: _merit(line, kind, choices, names))
         if not header.merit and not grid.headed and any(map(is_number, next(iter(grid.rows), ()))):
             return cls.bare(grid, kind, choices)
@@ -62,8 +70,9 @@ class Table:
     def _under(
         cls, header: Header, kind: str, choices: Choices, names: UnitNames | None = None
     ) -> "Table":
-        headings, rows = rows_below(header)
+        headings, rows = rows_below(header, not (choices.trusted and kind in _NAMES_ALONE))
         uses = Counter(squashed(heading.text) for heading in headings)
+        own = {field.heading for field in fields_of(kind).values()}
         table = cls(kind, header.grid, [], rows, choices, header.merit)
         for index, heading in enumerate(headings):
             column = Column(header.grid, kind, index, heading, rows)
@@ -73,7 +82,7 @@ class Table:
                 table.apply(column, choice)
             elif re.match(r"#\S", heading.text) and not (names and names.every(heading.text)):
                 column.set_aside = True
-            elif not (names and names.every(heading.text)):
+            elif heading.text in own or not (names and names.every(heading.text)):
                 _recognise(column)
         table._settle_rivals()
         return table

@@ -164,7 +164,10 @@ def _split(word: str) -> tuple[str, ...] | None:
 @cache
 def _known_words() -> dict[str, str]:
     """Each word, with the one that it stands for."""
-    texts = [lexicon()[key] for key in ("filler", "elsewhere", "bearing", "describing", "gases")]
+    texts = [
+        lexicon()[key]
+        for key in ("filler", "elsewhere", "bearing", "describing", "placing", "gases")
+    ]
     for _, field in all_fields():
         texts += [field.name, *(text.partition("(")[0] for text in field.headings)]
         texts += field.extra_words

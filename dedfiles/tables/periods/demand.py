@@ -88,6 +88,8 @@ def _demand_table(grid: Grid, choices: Choices, buses: UnitNames | None) -> Tabl
     table = Table.read(grid, "demand", choices, buses, ("demand", "bus"))
     if not table.rows:
         return table
+    if table.grid.transposed and any(buses and buses.every(c.heading.text) for c in table.columns):
+        table.assign(table.columns[0], "time")
     if not table.all("demand", "power") and not any(c.heading.text for c in table.columns):
         _name_bare_numbers(table)
     _settle_hours(table)
@@ -102,8 +104,10 @@ def _demand_table(grid: Grid, choices: Choices, buses: UnitNames | None) -> Tabl
             table.assign(column, "time")
     table.take_the_rest()
     powers = [c for c in table.spare() if c.holds("number")]
-    if "demand" not in table and len(powers) == 1 and converts(powers[0].heading.measure, "MW"):
-        table.assign(powers[0], "demand")
+    for column in powers if "demand" not in table and len(powers) == 1 else ():
+        is_other = words_of(column.heading.name) & word_list("no_demand")
+        if converts(column.heading.measure, "MW") and not is_other:
+            table.assign(column, "demand")
     table.drop_totals("demand")
     if "demand" in table and not table["demand"].filled and not buses:
         raise table["demand"].error("there is no demand in this column")

@@ -58,13 +58,15 @@ def read_series(
     _settle_first_column(table, names)
     owned: dict[str, Column] = {}
     for column in table.columns:
-        if column.filled and (not column.set_aside) and (found := names.every(column.heading.text)):
+        if not column.filled or column.set_aside or column.role in WHEN:
+            continue
+        if found := names.every(column.heading.text):
             table.assign(column, field)
             column.named = True
             for name in found:
                 if owned.setdefault(name, column) is not column:
                     report(column.error(f"{names.kind} {name!r} appears twice"))
-        elif column.filled and not column.set_aside and column.role not in WHEN:
+        else:
             is_data = column.holds("number") or column.holds("yes/no")
             if column.field or (is_data and bears(column.heading, is_name=True) is not False):
                 column.refuse(str(unknown(names.kind, column.heading.text, names)))

@@ -67,13 +67,17 @@ def _is_distinct(column: Column) -> bool:
 
 def _row_names(table: Table, columns: list[Column]) -> list[str]:
     """Such as "Riverside 2" where plants and the numbers of their units both repeat."""
-    texts = next((c.texts for c in columns if _is_distinct(c) and all(c.texts)), None)
-    for pair in combinations(sorted(columns, key=lambda c: not c.holds("text")), 2):
-        joined = [
-            " ".join(filter(None, parts)) for parts in zip(*(c.texts for c in pair), strict=True)
-        ]
-        if texts is None and len(set(joined)) == len(joined):
-            texts = joined
+    worded = [column for column in columns if column.holds("text")]
+    numeric = [column for column in columns if column not in worded]
+    pairs = combinations(worded + numeric, 2)
+    candidates = [*((c,) for c in worded), *(pairs if worded else ()), *((c,) for c in numeric)]
+    if columns and columns[0].role == "name" and _is_distinct(columns[0]):
+        candidates = [(columns[0],)]
+    joined = (
+        [" ".join(filter(None, parts)) for parts in zip(*(c.texts for c in each), strict=True)]
+        for each in (*candidates, *combinations(numeric, 2))
+    )
+    texts = next((each for each in joined if len(set(each)) == len(each)), None)
     named = [c for c in columns if c.role == "name" or _is_distinct(c)]
     texts = texts or (named[0].texts if named else [""] * len(table.rows))
     names = [text or f"G{number}" for number, text in enumerate(texts, 1)]
