@@ -6,6 +6,7 @@ from contextvars import ContextVar
 
 from dedmodel.errors import InputError
 
+_IN_PYTHON = "\nIn Python, pass the text after each --column in a list, as columns=[...]."
 _MOST_SHOWN = 40
 _MOST_GATHERED = 200  # beyond this the file is something else, and reading on only takes time
 
@@ -30,7 +31,8 @@ def gathered() -> Iterator[None]:
     finally:
         _faults.reset(token)
     if distinct := list(dict.fromkeys(faults)):
-        raise InputError(distinct[0] if len(distinct) == 1 else _listed(distinct))
+        message = distinct[0] if len(distinct) == 1 else _listed(distinct)
+        raise InputError(message + _IN_PYTHON * ("give --column" in message)) from None
 
 
 def report(error: InputError) -> None:

@@ -16,10 +16,11 @@ from dedfiles.tables.labels.names import UnitNames
 from dedfiles.tables.loss import read_loss
 from dedfiles.tables.periods.demand import Profile, read_demand
 from dedfiles.tables.periods.matching import Periods
-from dedfiles.tables.periods.series import read_renewables, read_series
+from dedfiles.tables.periods.renewables import read_renewables
+from dedfiles.tables.periods.series import read_series
+from dedfiles.tables.recognition import fields_in
 from dedfiles.tables.settings import read_settings
 from dedfiles.tables.stores import read_stores
-from dedfiles.tables.table import fields_in
 from dedfiles.tables.units.fleet import read_fleet
 from dedfiles.tables.units.parts import add_parts, add_series, read_groups
 from dedmodel.data.record import Record
@@ -40,7 +41,8 @@ def case_fields(
     profile = None
     with attempt():
         profile = _profile(grids, demand, choices, buses, fields, settings)
-        fields = {**with_profile(fields, profile), **settings} if profile else fields
+        fields = with_profile(fields, profile) if profile else fields
+        fields |= {key: value for key, value in settings.items() if key == "reserve"}
     periods = profile.periods if profile else Periods(hours=fields.get("period_hours"))
     periods.hours = fields.get("period_hours")
     with attempt():
@@ -48,7 +50,7 @@ def case_fields(
             _add_bus_demand(fields, grids["bus_demand"], buses, periods, choices, profile)
     with attempt():
         if "renewables" in grids or "forecast" in grids:
-            sources = read_renewables(grids, periods, choices, buses)
+            sources = read_renewables(grids, periods, choices, buses, _peak(profile))
             fields["renewables"] = [*sources, *fields.get("renewables", ())]
     with attempt():
         _add_units(fields, grids, periods, choices, buses)
@@ -185,6 +187,11 @@ def _add_units(
             fields["groups"] = read_groups(grids["groups"], fleet.names, choices)
     if "loss" in grids:
         fields["loss"] = read_loss(grids["loss"], fleet.names)
+
+
+def _peak(profile: Profile | None) -> float:
+    demand = profile.demand if profile and np.iterable(profile.demand) else ()
+    return max((mw for mw in demand if isinstance(mw, int | float)), default=0.0)
 
 
 def _reserve(grid: Grid, periods: Periods, choices: Choices) -> Any:

@@ -97,9 +97,10 @@ class Column:
 
     def refuse(self, reason: str, *targets: str) -> None:
         """Report the column, with the options that would settle it, and read it no further."""
-        fixes = " or ".join(map(self.fix, targets))
-        ignoring = f"to leave it out, give {self.fix(IGNORE)}"
-        advice = f"Give {fixes}; {ignoring}" if fixes else ignoring[0].upper() + ignoring[1:]
+        ignoring = f"leave it out, give {self.fix(IGNORE)}"
+        advice = f"To {ignoring}; to use it, put its field in place of {IGNORE}"
+        if targets:
+            advice = f"To use it, give {' or '.join(map(self.fix, targets))}; to {ignoring}"
         report(self.error(f"{reason}{'' if reason[-1] in '.?' else '.'} {advice}"))
         self.field, self.set_aside, self.refused = None, True, True
 

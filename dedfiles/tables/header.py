@@ -45,7 +45,7 @@ def rows_below(header: Header, has_remarks: bool) -> tuple[list[Heading], list[i
         cells = [
             None if c == above else c for c, above in zip(grid.rows[rows[0]], line, strict=True)
         ]
-        if _holds_measures(cells):
+        if _holds_measures(cells) and (len(rows) == 1 < len(line) or _has_numbers(grid, rows[1:5])):
             del rows[0]
             measures = (text_of(cell).strip("()[]-") for cell in cells)
             headings = [
@@ -76,6 +76,10 @@ def _headings(lines: Sequence[Sequence[Cell]], top: int, paired: bool) -> list[H
         headings.append(Heading.of(f"{above or over} {below}".strip() if spans else above))
         over = (above or over) if spans else ""
     return headings
+
+
+def _has_numbers(grid: Grid, rows: list[int]) -> bool:
+    return any(is_number(cell) for row in rows for cell in grid.rows[row])
 
 
 def _holds_measures(cells: Sequence[Cell]) -> bool:

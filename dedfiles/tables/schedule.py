@@ -17,7 +17,7 @@ from dedfiles.tables.labels.names import Certainty, Match, UnitNames
 from dedfiles.tables.periods.marks import WHEN, Marks
 from dedfiles.tables.periods.matching import Periods
 from dedfiles.tables.periods.series import read_series
-from dedfiles.tables.table import fields_in
+from dedfiles.tables.recognition import fields_in
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError, located
 

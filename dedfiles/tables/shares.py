@@ -26,13 +26,15 @@ def doubt_shares(column: Column, capacities: Sequence[float | None], choices: Ch
         return False
     values, sizes = zip(*pairs, strict=True)
     per = "/h" if own == "MW/h" else ""
-    is_named = column.heading.text == column.role or column.named
+    is_named = column.heading.text == column.role != "available"
     if max(values) <= 1 and (is_percent or min(sizes) >= _LARGE_UNIT):
-        if min(values) < 1:
+        if min(values) < 1 or (column.role == "available" and not is_percent):
             stated = column.measure or own
             reason = f"its values are at most 1: are they {stated}, or shares of the capacity?"
-            column.refuse(reason, f"{column.role} (pu{per})", f"{column.role} ({stated})")
-        elif not (is_named or is_percent):
+            # A forecast has no capacity to be a share of, so the measure must give one.
+            share = "100 MW" if column.role == "forecast" else f"pu{per}"
+            column.refuse(reason, f"{column.role} ({share})", f"{column.role} ({stated})")
+        elif not (is_named or is_percent or column.named):
             reason = f"{column.label} holds only 0 and 1, which look like flags and not like {own}"
             column.refuse(reason, f"{column.role} ({own})")
     elif not measure and column.heading.key == "availability" and max(values) <= 100:

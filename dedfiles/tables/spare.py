@@ -151,12 +151,12 @@ def _advice(column: Column, absent: Collection[str]) -> tuple[str, list[str]]:
         ):
             targets = [name for name in hint["fields"].split() if name in absent and fits(name)]
             if targets or ("advice" in hint and column.table in ("units", "fuels")):
-                return hint.get("advice", _MAY_BEAR), targets[:3] or ["FIELD"]
+                return hint.get("advice", _MAY_BEAR), targets[:3]
     if column.holds("yes/no") and not heading.measure:
         return "it marks some rows, which may bear on the dispatch", []
     by_measure = [name for name in absent if heading.measure and known[name].own_measure]
     targets = [name for name in by_measure if fits(name) and NUMBERED not in name]
-    return _MAY_BEAR, targets if 0 < len(targets) <= 4 else ["FIELD"]
+    return _MAY_BEAR, targets if 0 < len(targets) <= 4 else []
 
 
 def _words(heading: Heading) -> Words:

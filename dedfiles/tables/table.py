@@ -12,19 +12,17 @@ from dedfiles.faults import any_faults, report
 from dedfiles.tables.choices import IGNORE, Choice, Choices, option
 from dedfiles.tables.column import NAN, Bases, Column, Values
 from dedfiles.tables.header import Header, find_header, rows_below
-from dedfiles.tables.labels.fields import NUMBERED, Meaning, fields_of, meanings
+from dedfiles.tables.labels.fields import fields_of, meanings
 from dedfiles.tables.labels.headings import TOTALS, Heading, squashed
-from dedfiles.tables.labels.measures import converts, parse
 from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.recognition import fields_in, merit_of, recognise
 from dedfiles.tables.spare import account_for, nearest_field
 from dedmodel.errors import InputError, note
 
 R = TypeVar("R")
 
 _ADDING = ("variable_om", "hourly_om", "renewable")  # several columns may give these
-_TELLING = ("p_max", "capacity", "demand")  # a line with one of these is a header, not names
 _NAMES_ALONE = ("buses", "contingencies")  # in these, a row without numbers is no remark
-_LETTER_MERIT = 0.25  # a to f may as well be the names of units
 
 
 @dataclass
@@ -56,7 +54,7 @@ class Table:
                 return cls._under(
                     Header(view, [*map(Heading.of, view.rows[0])], 0), kind, choices, names
                 )
-        header = find_header(grid, lambda line: _merit(line, kind, choices, names))
+        header = find_header(grid, lambda line: merit_of(line, kind, choices, names))
         if not header.merit and not grid.headed and any(map(is_number, next(iter(grid.rows), ()))):
             return cls.bare(grid, kind, choices)
         return cls._under(header, kind, choices, names)
@@ -83,7 +81,7 @@ class Table:
             elif re.match(r"#\S", heading.text) and not (names and names.every(heading.text)):
                 column.set_aside = True
             elif heading.text in own or not (names and names.every(heading.text)):
-                _recognise(column)
+                recognise(column)
         table._settle_rivals()
         return table
 
@@ -281,40 +279,11 @@ class Table:
         )
 
 
-def fields_in(grid: Grid, kind: str, choices: Choices) -> set[str]:
-    """The fields that the grid's header would name, if it were this kind of table."""
-    found = set()
-    for heading in find_header(grid, lambda line: _merit(line, kind, choices)).headings[:200]:
-        if choice := choices.of(kind, heading):
-            found.add(choice.field)
-        elif heading.text and not is_number(heading.text):
-            found |= {meaning.field.name for meaning in meanings(kind, heading)[:1]}
-    return found
-
-
 def _is_faulty(value: Any) -> bool:
     """Whether a NaN, which stands for a cell that was reported, lies anywhere inside."""
     if isinstance(value, dict | list | tuple):
         return any(map(_is_faulty, value.values() if isinstance(value, dict) else value))
     return bool(value != value)
-
-
-def _merit(
-    line: Sequence[Heading], kind: str, choices: Choices, names: UnitNames | None = None
-) -> float:
-    """How many fields a line of headings names."""
-    worth: dict[str, float] = {}
-    for heading in line:
-        if choices.all and choices.of(kind, heading):
-            worth[heading.text] = 2
-        elif names and heading.text and names.every(heading.text):
-            is_bare = is_number(heading.text)  # these might as well count periods
-            worth["" if is_bare else heading.text] = 0.5 if is_bare else 1
-        elif heading.text and not is_number(heading.text) and (found := meanings(kind, heading)):
-            field = found[0].field
-            weight = _LETTER_MERIT if field.kind == "letter" else 1
-            worth[field.name] = weight + 5 * (field.name in _TELLING)
-    return sum(worth.values())
 
 
 def total(values: Sequence[float | None]) -> float | None:
@@ -329,29 +298,3 @@ def by_row(**columns: Sequence[Any]) -> list[dict[str, Any]]:
         {field: value for field, value in zip(columns, row, strict=True) if value is not None}
         for row in zip(*columns.values(), strict=True)
     ]
-
-
-def _recognise(column: Column) -> None:
-    """Of the fields that the heading may stand for, take the one that the cells bear out."""
-
-    def fit(meaning: Meaning) -> tuple[bool, bool, bool]:
-        field, measure = meaning
-        converted = converts(measure, field.measure) if field.own_measure else not measure
-        agrees = converted or not measure or field.kind in ("text", "formula", "ranges", "letter")
-        is_special = field.kind in ("yes/no", "formula", "ranges") and bool(column.filled)
-        return column.holds(field.kind), agrees, is_special
-
-    if is_number(column.heading.text) or not (found := meanings(column.table, column.heading)):
-        return
-    if (measure := parse(column.heading.measure)) and measure.time == "year":
-        return
-    best = max(found, key=fit)
-    if best.field.kind in ("formula", "ranges") and not column.holds(best.field.kind):
-        lenient = (m for m in found if m.field.kind not in ("formula", "ranges"))
-        is_own = column.heading.text == best.field.name
-        if (other := next(lenient, best if is_own else None)) is None:
-            return
-        best = other
-    column.field, column.measure = best
-    if NUMBERED in best.field.name:
-        column.number = int(next(iter(re.findall(r"\d{1,4}", column.heading.name)), 0))

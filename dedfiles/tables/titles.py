@@ -11,8 +11,8 @@ from dedfiles.faults import attempt, report
 from dedfiles.tables.choices import IGNORE, TITLE, Choices, option
 from dedfiles.tables.labels.fields import lexicon, word_list, words_of
 from dedfiles.tables.labels.headings import Heading, squashed
+from dedfiles.tables.recognition import fields_in
 from dedfiles.tables.spare import bears
-from dedfiles.tables.table import fields_in
 from dedmodel.errors import InputError, note, warn
 
 SUFFIXES = (*workbook.SUFFIXES, *delimited.SUFFIXES)
@@ -126,7 +126,7 @@ def _refuse_if_needed(
     absent = [key for key, kind in _titles().items() if kind not in chosen]
     near = difflib.get_close_matches(squashed(stem), absent, 1, 0.82)
     has_numbers = any(is_number(cell) for row in grid.rows[:100] for cell in row)
-    kind = _titles()[near[0]] if near else "TABLE"
+    kind = _titles()[near[0]] if near else ""
     is_input = has_numbers and title[0] != "#" and not words_of(stem) & word_list("outputs")
     if grid.hidden and kind_of(title) not in (None, *chosen) and len(grid.rows) > 1:
         reason = f"the sheet {title!r} is hidden, so it may be out of date"
@@ -138,7 +138,9 @@ def _refuse_if_needed(
         reason = f"the table {title!r} is not known, and may bear on the dispatch"
     else:
         return
-    fixes = f"To read it, give {_fix(title, kind)}; to leave it out, give {_fix(title, IGNORE)}"
+    fixes = f"To leave it out, give {_fix(title, IGNORE)}, or put a table's name in place of ignore"
+    if kind:
+        fixes = f"To read it, give {_fix(title, kind)}; to leave it out, give {_fix(title, IGNORE)}"
     raise InputError(f"{path}: {reason}{'' if reason[-1] == '?' else '.'} {fixes}")
 
 

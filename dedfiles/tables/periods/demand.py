@@ -138,7 +138,8 @@ def _settle_hours(table: Table) -> None:
 
 def _settle_customers(table: Table, buses: UnitNames | None) -> None:
     """Tell whether the text beside each demand says when it is drawn, or by whom."""
-    is_timed = any(c.filled for c in table.all(*WHEN) if c.heading.key not in ("", "no", "index"))
+    whens = (c for c in table.all(*WHEN) if not words_of(c.heading.name) <= {"number", "index"})
+    is_timed = any(column.filled for column in whens)
     texts = [c for c in (*table.all("customer"), *table.spare()) if c.holds("text") and c.filled]
     for column in texts if len(table.rows) > 1 and not is_timed and "bus" not in table else ():
         words = (words_of(re.sub(r"\d", "", text)) for text in column.texts)

@@ -3,19 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from dedfiles.cells.grid import Grid, is_number
+from dedfiles.cells.grid import Grid
 from dedfiles.faults import attempt, report
 from dedfiles.tables.choices import Choices
 from dedfiles.tables.column import Column
-from dedfiles.tables.labels.fields import word_list, words_of
-from dedfiles.tables.labels.headings import TOTALS
 from dedfiles.tables.labels.names import UnitNames
 from dedfiles.tables.periods.marks import WHEN
 from dedfiles.tables.periods.matching import Periods
 from dedfiles.tables.shares import doubt_shares
 from dedfiles.tables.spare import bears
-from dedfiles.tables.table import Table, by_row
-from dedmodel.data.renewable import Renewable
+from dedfiles.tables.table import Table
 from dedmodel.errors import InputError, unknown
 
 Series = dict[str, Sequence[Any]]
@@ -53,9 +50,9 @@ def read_series(
         owners = table.owners(owner, names)
         values = _values(table, table[field], [each[:1] for each in owners], capacities)
         return {
-            name: [values[row] for row in rows] for name, rows in _by_owner(table, owners, periods)
+            name: [values[row] for row in rows] for name, rows in by_owner(table, owners, periods)
         }
-    _settle_first_column(table, names)
+    settle_first_column(table, names)
     owned: dict[str, Column] = {}
     for column in table.columns:
         if not column.filled or column.set_aside or column.role in WHEN:
@@ -79,67 +76,7 @@ def read_series(
     }
 
 
-def read_renewables(
-    grids: Mapping[str, Grid], periods: Periods, choices: Choices, buses: UnitNames | None
-) -> list[Renewable]:
-    """From a row for each source and period, or a column for each source.
-
-    A table "forecast" may hold the series of sources that "renewables" only describes.
-    """
-    kind = "renewables" if "renewables" in grids else "forecast"
-    table = Table.read(grids[kind], kind, choices)
-    table.period_hours = periods.hours
-    if not table.rows:
-        others = {key: grid for key, grid in grids.items() if key != kind}
-        return read_renewables(others, periods, choices, buses) if "forecast" in others else []
-    is_described = bool(table.all("name", "share", "curtailment_cost", "bus"))
-    if "forecast" not in table and not is_described:
-        return _by_column(table, periods)
-    apart = grids.get("forecast") if kind != "forecast" else None
-    places = table.buses(buses)
-    if not (apart or table.require("forecast")):
-        return []
-    table.drop_totals("forecast")
-    table.finish()
-    owners = table.owners("name") if "name" in table else [("",)] * len(table.rows)
-    names = UnitNames(dict.fromkeys(name for each in owners for name in each), kind="source")
-    series = read_series(apart, "forecast", names, periods, choices) if apart else {}
-    forecast = table.numbers("forecast", required=not series)
-    terms = by_row(
-        share=table.numbers("share"), curtailment_cost=table.numbers("curtailment_cost"), bus=places
-    )
-    sources = []
-    for name, rows in _by_owner(table, owners, periods):
-        own = [forecast[row] for row in rows]
-        if (name in series) == any(value is not None for value in own):
-            report(table.grid.error(f"source {name!r} needs one forecast", table.rows[rows[0]]))
-            continue
-        fields = table.shared(rows, terms) | {"name": name, "forecast": series.get(name, own)}
-        sources.append((rows[0], fields))
-    return table.records(Renewable, sources, "source")
-
-
-def _by_column(table: Table, periods: Periods) -> list[Renewable]:
-    _settle_first_column(table, UnitNames(()))
-    for column in table.spare():
-        heading, words = column.heading, words_of(column.heading.name)
-        if not (heading.text and column.holds("number")) or bears(heading, is_name=True) is False:
-            continue
-        if is_number(heading.text) or heading.key in TOTALS or words & word_list("no_source"):
-            column.refuse(f"{heading.text!r} does not name a source", "forecast")
-        else:
-            table.assign(column, "forecast")
-            column.named = True
-    table.finish()
-    table = table.with_rows(periods.rows_of(table))
-    sources = [
-        {"name": c.heading.name, "forecast": c.numbers(None, periods.hours, required=True)}
-        for c in table.all("forecast")
-    ]
-    return table.records(Renewable, ((0, fields) for fields in sources), "source")
-
-
-def _settle_first_column(table: Table, names: UnitNames) -> None:
+def settle_first_column(table: Table, names: UnitNames) -> None:
     """The corner of a table turned on its side says "unit", or nothing, over the periods."""
     first = table.columns[0]
     if not table.all(*WHEN) and not first.set_aside and not names.every(first.heading.text):
@@ -148,7 +85,7 @@ def _settle_first_column(table: Table, names: UnitNames) -> None:
             table.assign(first, "time")
 
 
-def _by_owner(
+def by_owner(
     table: Table, owners: Sequence[Sequence[str]], periods: Periods
 ) -> Iterator[tuple[str, list[int]]]:
     """Each name with its rows, in the order of the periods."""

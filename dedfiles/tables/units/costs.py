@@ -32,7 +32,6 @@ def read_costs(
     if "c1" in table and _includes(table, stated["c1"], fuel, running):
         fuel = running = [None] * len(fuel)
     rows = by_row(**stated)
-    _note_empty_costs(table, rows)
     for form in (_formulas(table, prices), _curves(table, prices, p_min, p_max, rows)):
         for row, fields in enumerate(form):
             if fields and (both := set(fields) & set(rows[row])):
@@ -44,6 +43,7 @@ def read_costs(
     hourly = table.numbers("hourly_om")
     for fields, per_hour, *per_mwh in zip(rows, hourly, fuel, running, strict=True):
         _add(fields, per_hour, total(per_mwh))
+    _doubt_empty_costs(table, rows)
     return rows
 
 
@@ -74,11 +74,16 @@ def _includes(table: Table, c1: Values, fuel: Values, running: Values) -> bool:
     return False
 
 
-def _note_empty_costs(table: Table, rows: list[dict[str, Any]]) -> None:
+def _doubt_empty_costs(table: Table, rows: list[dict[str, Any]]) -> None:
+    """In a stranger's table, an empty cost per MWh is more often unknown, or ditto, than 0."""
     for column in table.all(*COST[:3]):
         for row, cell in enumerate(column.cells):
             if cell is None and column.role not in rows[row] and set(COST[:3]) & set(rows[row]):
-                table.grid.notice(f"an empty {column.role} is taken as 0", table.rows[row])
+                if column.role == "c1" != column.heading.name and column.filled:
+                    fix = column.fix("c1 or 0")
+                    report(column.error(f"the cell is empty; to read it as 0, give {fix}", row))
+                else:
+                    table.grid.notice(f"an empty {column.role} is taken as 0", table.rows[row])
                 break
 
 
@@ -107,7 +112,7 @@ def _curves(
     outputs = [column for column in columns if column.role.startswith("output")]
     costs = [column for column in columns if not column.role.startswith("output")]
     for column in costs if not outputs else outputs if not costs else ():
-        column.refuse("a cost curve needs numbered columns of both output and cost", "FIELD")
+        column.refuse("a cost curve needs numbered columns of both output and cost")
     for column in costs:
         if column.role.startswith("cost") and not column.measure:
             number = column.number

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from dedfiles.cells.grid import Grid, is_number, text_of
+from dedfiles.faults import report
 from dedfiles.tables.choices import Choices
 from dedfiles.tables.column import Bases, Column, Values
 from dedfiles.tables.labels.fields import words_of
@@ -61,7 +62,13 @@ def fuel_cost(table: Table, prices: Bases) -> Values:
         table.release(*table.all("efficiency"))
         words = words_of(table["c1"].heading.name) if "c1" in table else frozenset()
         if prices or not words & {"marginal", "total", "srmc"}:
-            return table["heat_rate"].numbers(prices, wanted="$/MWh")
+            column = table["heat_rate"]
+            costs = column.numbers(prices, wanted="$/MWh")
+            for row, price in enumerate(next(iter(prices.values()), ())):
+                if price and costs[row] is None and not is_priced:
+                    fix = column.fix("heat_rate or 0")
+                    report(column.error(f"the cell is empty; to read it as 0, give {fix}", row))
+            return costs
         table.release(table["heat_rate"])
     elif "efficiency" in table and "MWh_th" in prices:
         read_percentages(column := table["efficiency"])

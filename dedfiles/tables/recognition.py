@@ -1,0 +1,71 @@
+"""Which field a heading stands for, and so which line of a grid is its header."""
+
+import re
+from collections.abc import Sequence
+
+from dedfiles.cells.grid import Grid, is_number
+from dedfiles.tables.choices import Choices
+from dedfiles.tables.column import Column
+from dedfiles.tables.header import find_header
+from dedfiles.tables.labels.fields import NUMBERED, Meaning, meanings
+from dedfiles.tables.labels.headings import Heading
+from dedfiles.tables.labels.measures import converts, parse
+from dedfiles.tables.labels.names import UnitNames
+
+_TELLING = ("p_max", "capacity", "demand")  # a line with one of these is a header, not names
+_LETTER_MERIT = 0.25  # a to f may as well be the names of units
+
+
+def fields_in(grid: Grid, kind: str, choices: Choices) -> set[str]:
+    """The fields that the grid's header would name, if it were this kind of table."""
+    found = set()
+    for heading in find_header(grid, lambda line: merit_of(line, kind, choices)).headings[:200]:
+        if choice := choices.of(kind, heading):
+            found.add(choice.field)
+        elif heading.text and not is_number(heading.text):
+            found |= {meaning.field.name for meaning in meanings(kind, heading)[:1]}
+    return found
+
+
+def merit_of(
+    line: Sequence[Heading], kind: str, choices: Choices, names: UnitNames | None = None
+) -> float:
+    """How many fields a line of headings names."""
+    worth: dict[str, float] = {}
+    for heading in line:
+        if choices.all and choices.of(kind, heading):
+            worth[heading.text] = 2
+        elif names and heading.text and names.every(heading.text):
+            is_bare = is_number(heading.text)  # these might as well count periods
+            worth["" if is_bare else heading.text] = 0.5 if is_bare else 1
+        elif heading.text and not is_number(heading.text) and (found := meanings(kind, heading)):
+            field = found[0].field
+            weight = _LETTER_MERIT if field.kind == "letter" else 1
+            worth[field.name] = weight + 5 * (field.name in _TELLING)
+    return sum(worth.values())
+
+
+def recognise(column: Column) -> None:
+    """Of the fields that the heading may stand for, take the one that the cells bear out."""
+
+    def fit(meaning: Meaning) -> tuple[bool, bool, bool]:
+        field, measure = meaning
+        converted = converts(measure, field.measure) if field.own_measure else not measure
+        agrees = converted or not measure or field.kind in ("text", "formula", "ranges", "letter")
+        is_special = field.kind in ("yes/no", "formula", "ranges") and bool(column.filled)
+        return column.holds(field.kind), agrees, is_special
+
+    if is_number(column.heading.text) or not (found := meanings(column.table, column.heading)):
+        return
+    if (measure := parse(column.heading.measure)) and measure.time == "year":
+        return
+    best = max(found, key=fit)
+    if best.field.kind in ("formula", "ranges") and not column.holds(best.field.kind):
+        lenient = (m for m in found if m.field.kind not in ("formula", "ranges"))
+        is_own = column.heading.text == best.field.name
+        if (other := next(lenient, best if is_own else None)) is None:
+            return
+        best = other
+    column.field, column.measure = best
+    if NUMBERED in best.field.name:
+        column.number = int(next(iter(re.findall(r"\d{1,4}", column.heading.name)), 0))
