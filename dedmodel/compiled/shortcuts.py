@@ -16,6 +16,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
 TRIED = numba.version_info.short <= (0, 68)
+# They serve closures and array expressions, which no kernel has, and take a seventh of the time.
+_NEEDLESS_PASSES = "InlineClosureLikes", "NopythonRewrites"
 
 
 class KernelCache(FunctionCache):
@@ -49,6 +51,11 @@ class SubroutineCompiler(Compiler):
 
     numba would optimise and assemble a function again inside each one that calls it.
     """
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [p for p in pipeline.passes if p[0].__name__ not in _NEEDLESS_PASSES]
+        return [pipeline]
 
     def compile_extra(self, func: Callable[..., Any]) -> Any:
         context = self.state.targetctx

@@ -10,12 +10,15 @@ from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.run import Outcome, Run
 from dedmodel.solvers.ipopt import has_ipopt
 from dedmodel.system import System
+from dedmodel.tolerances import EDGE
 from heuristics.repair import Repair
 from hybrid.default.ledger import Ledger
 from hybrid.default.milp import close_gap
 from hybrid.projection import project
 
 _RANDOM_TRIES = 30
+_MOST_TO_SPREAD = 3_000  # outputs
+_PASSES_WITH_LOSSES = 10  # each leaves about a tenth of the imbalance
 _MOST_NODES, _MOST_ROUNDS = 100_000, 40  # for the MILP, when there is no time limit
 
 
@@ -34,9 +37,28 @@ def find_start(ledger: Ledger, guess: np.ndarray, run: Run) -> None:
 
 def _attempts(system: System, guess: np.ndarray, run: Run) -> Iterator[np.ndarray | None]:
     """Schedules that may be feasible: those near the guess first, since it is a cheap one."""
+    if guess.size <= _MOST_TO_SPREAD:  # which mostly spares a first run the compiling of the repair
+        yield _spread(system, guess)
     repair, rng = Repair(system), np.random.default_rng(run.seed)
     yield repair(guess[None])[0][0]
     if has_ipopt():
         yield project(system, guess, run.share(0.5))
     for _ in range(min(_RANDOM_TRIES, 100_000 // guess.size)):
         yield repair(rng.uniform(system.low, system.high)[None])[0][0]
+
+
+def _spread(system: System, guess: np.ndarray) -> np.ndarray:
+    """Keep the limits and ramps, and share each period's shortfall by the room that they leave."""
+    outputs, supply, steps = guess.copy(), system.supply, system.steps
+    for _ in range(_PASSES_WITH_LOSSES if system.losses else 1):
+        for period, needed in enumerate(outputs @ supply - system.surplus(outputs)):
+            low, high = system.low[period], system.high[period]
+            if period:
+                low = np.maximum(low, outputs[period - 1] - steps.down[period])
+                high = np.minimum(high, outputs[period - 1] + steps.up[period])
+            within = outputs[period].clip(low, high)
+            short = needed - within @ supply
+            room = supply * (high - within if short > 0 else within - low)
+            room[system.kinds.units.stop :] = 0.0
+            outputs[period] = within + short * room / max(room.sum(), abs(short), EDGE)
+    return outputs
