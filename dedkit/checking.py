@@ -13,6 +13,7 @@ from dedkit.solving import solve
 from dedmodel.audit import FEASIBILITY_TOLERANCE, Audit, audit
 from dedmodel.data.problem import Problem
 from dedmodel.errors import InputError
+from dedmodel.phrases import listed
 from dedmodel.rounding import Allowances, cost_error, printed_digits, rounding_errors
 from dedreport.data.check import Check
 
@@ -72,9 +73,16 @@ def check(
         emission=verdict.emission,
         loss=verdict.loss,
         losses=verdict.losses,
-        notes=reading_notes(problem, outputs),
+        notes=(*reading_notes(problem, outputs), *_untested_losses(problem)),
         **fields,
     )
+
+
+def _untested_losses(problem: Problem) -> list[str]:
+    if problem.contingencies != "all":
+        return []
+    names = np.delete([line.name for line in problem.lines], problem.outages).tolist()
+    return [f"not tested: the loss of {listed(names)}, which would split an island"] * bool(names)
 
 
 def _allowing_for_digits(

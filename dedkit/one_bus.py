@@ -27,8 +27,9 @@ def reading_notes(problem: Problem, outputs: np.ndarray | None) -> tuple[str, ..
 def _overloads(problem: Problem, grid: Problem, outputs: np.ndarray) -> str:
     if grid.unit_names != problem.unit_names or problem.renewables or problem.storage:
         raise InputError("the case now has sources that the file gives no bus")
-    if grid.demand != problem.demand:
-        grid = grid.replace(demand=problem.demand, period_labels=())
+    served = tuple((problem.demand - outputs[:, problem.kinds.shed].sum(axis=1)).tolist())
+    if grid.demand != served:
+        grid = grid.replace(demand=served, period_labels=())
     placed, units = np.zeros((grid.periods, len(grid.columns))), grid.kinds.units
     placed[:, units] = outputs[:, units]
     flows = Schedule(grid, placed).flows

@@ -7,12 +7,13 @@ import numpy as np
 from dedmodel.audit import FEASIBILITY_TOLERANCE
 from dedmodel.data.objective import LEAST_COST
 from dedmodel.data.problem import Problem
-from dedmodel.phrases import mw
+from dedmodel.phrases import listed, mw
 from dedreport.data.result import ResultData
 from dedreport.wording import NEGLIGIBLE, Fact, counted, number, objective_name, percent, spans
 from instances.catalogue import published_cost_of
 
 ON_ONE_BUS = "The file's grid was left out"  # opens the note that a verdict repeats
+_FAULT = "internal check failed"
 _PUBLISHED_CAVEAT = (
     "Published costs are the best in the sources that we could open "
     "(to 2022 for dynamic cases); later records may exist."
@@ -27,12 +28,15 @@ def verdict(result: ResultData) -> str:
         return f"{opening}: {(result.reason or 'no schedule meets every constraint').rstrip('.')}."
     one_bus = [note for note in result.notes if note.startswith(ON_ONE_BUS)]
     opening = result.status.capitalize() + " on one bus" * bool(one_bus)
-    if shed := _energy_fact("Shed load", result.problem, result.shed):
+    held = "every constraint holds"
+    if shed := _shed_facts(result):
         opening += f", but {shed[0].value} of load is shed"
+        held = "the rest is served within every limit"
+    if one_bus:
+        held += " (lines aside)"
     proof = f"and the proven gap is {percent(result.gap)}"
     if result.gap is None:
         proof = "but the distance to the optimum is unknown"
-    held = "every other constraint holds" if one_bus or shed else "every constraint holds"
     return " ".join([f"{opening}: {held}, {proof}.", *one_bus])
 
 
@@ -42,8 +46,8 @@ def notes_of(result: ResultData) -> list[str]:
 
 
 def has_reservations(result: ResultData) -> bool:
-    shed = _energy_fact("Shed load", result.problem, result.shed)
-    return bool(shed) or len(notes_of(result)) < len(result.notes)
+    grave = (note.startswith((ON_ONE_BUS, _FAULT)) for note in result.notes)
+    return bool(_shed_facts(result)) or any(grave)
 
 
 def headline_facts(result: ResultData) -> list[Fact]:
@@ -65,9 +69,7 @@ def headline_facts(result: ResultData) -> list[Fact]:
     if result.violation_before_repair is not None:
         miss = f"{mw(result.violation_before_repair)} MW"
         facts.append(Fact("Repaired", miss, "the search ended this far off; the cost is after"))
-    spilled = result.audit.curtailed.sum(axis=1) if result.audit else None
-    facts += _energy_fact("Shed load", result.problem, result.shed)
-    return facts + _energy_fact("Curtailed", result.problem, spilled)
+    return facts + _shed_facts(result) + _curtailment_facts(result)
 
 
 def run_facts(result: ResultData) -> list[Fact]:
@@ -76,7 +78,8 @@ def run_facts(result: ResultData) -> list[Fact]:
     if result.evaluations is not None:
         settings.append(counted(result.evaluations, "evaluation"))
     time = Fact("Time", f"{result.seconds:,.2f} s", ", ".join(settings))
-    return [AUDIT_PASSED, time] if result.feasible else [time]
+    secure = ", also after each contingency" * bool(result.problem.contingencies)
+    return [AUDIT_PASSED._replace(remark=AUDIT_PASSED.remark + secure)] * result.feasible + [time]
 
 
 def published_facts(result: ResultData) -> tuple[list[Fact], list[str]]:
@@ -99,9 +102,33 @@ def published_facts(result: ResultData) -> tuple[list[Fact], list[str]]:
     return [Fact("Published", f"{printed:,f}", remark)], footnotes
 
 
-def _energy_fact(label: str, problem: Problem, power: np.ndarray | None) -> list[Fact]:
-    """The total of MW per period, and when it occurs; nothing if it is within the tolerance."""
-    if power is None or not len(periods := np.flatnonzero(power > NEGLIGIBLE)):
+def _shed_facts(result: ResultData) -> list[Fact]:
+    if result.outputs is None:
         return []
-    when = f"in period{'s' * (len(periods) > 1)} {spans(problem, periods)}" * (problem.periods > 1)
-    return [Fact(label, f"{number(problem.period_hours * power.sum(), 3)} MWh", when)]
+    problem, power = result.problem, result.outputs[:, result.problem.kinds.shed]
+    buses = [problem.buses[b].name for b in problem.shed_buses] if problem.buses else []
+    return _energy_facts("Shed load", problem, power, "at bus", buses)
+
+
+def _curtailment_facts(result: ResultData) -> list[Fact]:
+    if result.audit is None:
+        return []
+    sources = [source.name for source in result.problem.curtailable]
+    return _energy_facts("Curtailed", result.problem, result.audit.curtailed, "of", sources)
+
+
+def _energy_facts(
+    label: str, problem: Problem, power: np.ndarray, at: str, names: list[str]
+) -> list[Fact]:
+    """The total of MW by period and name, and where and when it occurs; nothing for mere noise."""
+    occurs = power > NEGLIGIBLE
+    if not occurs.any():
+        return []
+    periods, remarks = np.flatnonzero(occurs.any(axis=1)), []
+    if names:
+        most_first = np.argsort(-power.sum(axis=0), kind="stable")
+        remarks.append(f"{at} {listed([names[k] for k in most_first if occurs[:, k].any()])}")
+    if problem.periods > 1:
+        remarks.append(f"in period{'s' * (len(periods) > 1)} {spans(problem, periods)}")
+    total = problem.period_hours * power.sum()
+    return [Fact(label, f"{number(total, 3)} MWh", "; ".join(remarks))]

@@ -12,11 +12,11 @@ from dedreport.data.result import ResultData, period_labels
 
 LOCAL_PRICES = "Prices are local: the problem is not convex, so they hold only near this schedule."
 HULL_PRICES = (
-    "The costs are not convex, so read the hull price: the cost of one more MWh with valve ripples "
-    "and zones bridged. The local price holds only for a very small step from this schedule."
+    "The costs are not convex, so read the hull price: the cost of one more MWh, with ripples and "
+    "zones smoothed over. The local price holds only for a very small step from this schedule."
 )
 NEGLIGIBLE = 1e-4  # MW; what an interior-point solver may leave on a column that should be 0
-_MOST_SPANS = 6
+_SPAN_ROOM = 48  # characters, in a table's cell or beside a figure
 
 
 class Fact(NamedTuple):
@@ -53,16 +53,19 @@ def spans(problem: Problem, periods: np.ndarray) -> str:
     """Periods, counted from 0 and in order, as "3-7, 12"."""
     labels, dash = period_labels(problem), " to " if problem.period_labels else "-"
     runs = np.split(periods, np.flatnonzero(np.diff(periods) > 1) + 1)
-    words = [
-        str(labels[run[0]]) if len(run) == 1 else f"{labels[run[0]]}{dash}{labels[run[-1]]}"
-        for run in runs[:_MOST_SPANS]
-    ]
-    more = sum(map(len, runs[_MOST_SPANS:]))
+    words: list[str] = []
+    for first, last in (run[[0, -1]] for run in runs):
+        word = f"{labels[first]}" + f"{dash}{labels[last]}" * bool(last > first)
+        if words and len(", ".join([*words, word])) > _SPAN_ROOM:
+            break
+        words.append(word)
+    more = sum(map(len, runs[len(words) :]))
     return ", ".join(words) + f" and {more:,} more" * bool(more)
 
 
 def size_of(problem: Problem) -> str:
     others = {
+        "renewable": problem.renewables,
         "store": problem.storage,
         "bus": problem.buses,
         "line": problem.lines,

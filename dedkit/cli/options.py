@@ -90,7 +90,11 @@ class CaseOptions:
 
     def load(self, case: str) -> "dedkit.Problem":
         problem = self.load_unchanged(case)
-        return dedkit.change(problem, self.changes) if self.changes else problem
+        if not self.changes:
+            return problem
+        changed = dedkit.change(problem, self.changes)
+        told = f"the case was changed: {', '.join(self.changes)}"
+        return changed.read_with(notes=(*changed.reading.notes, told))
 
     def load_unchanged(self, case: str) -> "dedkit.Problem":
         """The case without `--set`. What its reader has to say goes to standard error at once."""

@@ -39,13 +39,18 @@ def print_check(verdict: Check) -> None:
 def _print_violations(violations: list[Violation]) -> None:
     columns = {
         "violation": [v.family for v in violations],
-        "of": [v.unit or "" for v in violations],
+        "of": list(map(_subject, violations)),
         "period": [str(v.period) for v in violations],
         "by": [f"{v.size:,.6g} {measure_of(v):<3}" for v in violations],
     }
     if any(v.contingency for v in violations):
         columns["after the loss of"] = [v.contingency or "" for v in violations]
     print_table(list(columns), zip(*columns.values(), strict=True), left=(0, 1, 4))
+
+
+def _subject(violation: Violation) -> str:
+    name = violation.unit or ""
+    return f"the island of bus {name}" if name and violation.family == "balance" else name
 
 
 def _on_claim(verdict: Check, claim: float) -> str:

@@ -3,16 +3,11 @@
 from dedreport import verdict, wording
 from dedreport.console.fitting import print_fitted, say_wrapped
 from dedreport.data.result import ResultData
-from dedreport.tables.grid import (
-    AT_THEIR_LIMITS,
-    NONE_AT_LIMIT,
-    binding_table,
-    bus_price_caption,
-    bus_price_table,
-)
+from dedreport.tables import Table, grid
 from dedreport.tables.schedule import schedule_tables
 from dedreport.terminal import say
 
+_ALL = "--json or --out FILE.xlsx gives them all."
 _MOST_LINKS, _MOST_BUSES = 15, 10
 _MOST_PERIODS = 48
 _MOST_UNITS_ACROSS = 20
@@ -44,14 +39,17 @@ def print_result(result: ResultData) -> None:
 
 
 def _print_grid(result: ResultData) -> None:
-    binding = binding_table(result, _MOST_LINKS)
+    if result.problem.periods == 1 and result.problem.lines:
+        _print_captioned(grid.FLOWS, grid.flow_table(result, _MOST_LINKS), _ALL)
+    binding = grid.binding_table(result, _MOST_LINKS)
+    _print_captioned(grid.binding_caption(result, binding), binding, "--report lists more.")
+    if grid.prices_differ(result):
+        prices = grid.bus_price_table(result, _MOST_BUSES)
+        _print_captioned(f"{grid.bus_price_caption(result)}.", prices, _ALL)
+
+
+def _print_captioned(caption: str, table: Table, advice: str) -> None:
     say()
-    if not binding.rows:
-        say(NONE_AT_LIMIT)
-        return
-    say_wrapped(AT_THEIR_LIMITS)
-    print_fitted(binding, "--report lists more.")
-    if (prices := bus_price_table(result, _MOST_BUSES)).rows:
-        say()
-        say_wrapped(f"{bus_price_caption(result)}.")
-        print_fitted(prices, "--out or --json gives them all.")
+    say_wrapped(caption)
+    if table.rows:
+        print_fitted(table, advice)

@@ -23,7 +23,7 @@ class Binding(NamedTuple):
 
 
 def loading_of(links: Sequence[Line | Tie], flows: np.ndarray) -> np.ndarray:
-    least, most = _ranges(links)
+    least, most = _ends([link.flow_range for link in links])
     limit = np.where(flows >= 0, most, -least)
     loading = np.divide(np.abs(flows), limit, out=np.ones_like(flows), where=limit > 0)
     return np.where(np.isinf(limit), np.nan, loading)
@@ -32,25 +32,33 @@ def loading_of(links: Sequence[Line | Tie], flows: np.ndarray) -> np.ndarray:
 def binding_links(problem: Problem, outputs: np.ndarray, flows: np.ndarray) -> list[Binding]:
     bindings = []
     for links, carried in (problem.lines, flows), (problem.ties, outputs[:, problem.kinds.ties]):
-        least, most = _ranges(links)
-        full = np.minimum(carried - least, most - carried) <= AT_LIMIT
+        full = _is_full(carried, [link.flow_range for link in links])
         bindings += [Binding(links[k], k, periods) for k, periods in _occasions(full)]
-    return bindings + list(_after_contingencies(problem, outputs))
+    return bindings + list(_after_contingencies(problem, outputs, flows))
 
 
-def _after_contingencies(problem: Problem, outputs: np.ndarray) -> Iterator[Binding]:
+def _after_contingencies(
+    problem: Problem, outputs: np.ndarray, flows: np.ndarray
+) -> Iterator[Binding]:
+    """A line that is at its emergency limit even before a loss is not put down to one."""
     if not problem.contingencies:
         return
     schedule = Schedule(problem, outputs)
+    anyway = _is_full(flows, [line.emergency_range for line in problem.lines])
     for excess in (excess for check in CHECKS for excess in check(schedule)):
         if excess.contingency is not None:
-            for k, periods in _occasions(excess.sizes >= -AT_LIMIT):
+            for k, periods in _occasions((excess.sizes >= -AT_LIMIT) & ~anyway):
                 lost = tuple(dict.fromkeys(excess.contingency[periods, k]))
                 yield Binding(problem.lines[k], k, periods, lost)
 
 
-def _ranges(links: Sequence[Line | Tie]) -> np.ndarray:
-    return np.array([link.flow_range for link in links]).reshape(-1, 2).T
+def _is_full(flows: np.ndarray, ranges: list[tuple[float, float]]) -> np.ndarray:
+    least, most = _ends(ranges)
+    return np.minimum(flows - least, most - flows) <= AT_LIMIT
+
+
+def _ends(ranges: list[tuple[float, float]]) -> np.ndarray:
+    return np.array(ranges).reshape(-1, 2).T
 
 
 def _occasions(full: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:

@@ -162,6 +162,11 @@ class ResultData:
         return self._by_line(self.multipliers and self.multipliers.lines)
 
     @cached_property
+    def hull_line_prices(self) -> pd.DataFrame | None:
+        """The shadow prices that go with `hull_prices`."""
+        return self._by_line(self.hull and self.hull.lines)
+
+    @cached_property
     def by_unit(self) -> pd.DataFrame | None:
         """MWh, cost, emission and use of each of the schedule's columns, over the horizon."""
         import pandas as pd

@@ -70,7 +70,7 @@ def _sheets(result: ResultData) -> dict[str, Rows]:
     ]
     if prices:
         sheets["prices"] = _by_period(result, prices)
-    hull = ["hull_bus_prices"] * bool(result.hull_multipliers)
+    hull = ["hull_bus_prices", "hull_line_prices"] * bool(result.hull_multipliers)
     for name in (*_TABLES, *hull):
         if (table := getattr(result, name)) is not None and not table.empty:
             cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()

@@ -23,6 +23,7 @@ class Summary(NamedTuple):
     facts: Sequence[Fact] = ()
     notes: Sequence[str] = ()
     tables: Sequence[Table] = ()
+    cautions: Sequence[str] = ()  # what the reader must not miss; `notes` are the small print
 
 
 class Picture(NamedTuple):

@@ -3,8 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from dedfiles.atomic import PathLike
 from dedmodel.data.problem import Problem
+from dedmodel.run import DEFAULT_GAP
 from dedreport import plots, wording
 from dedreport.data.front import FrontData
 from dedreport.data.result import ResultData
@@ -13,15 +16,9 @@ from dedreport.pages.layout import Section, write_page
 from dedreport.pages.pictures import cost_curves, picture
 from dedreport.plots.dispatch import draw_capacity
 from dedreport.plots.grid_map import MOST_BUSES
+from dedreport.tables import grid
 from dedreport.tables.breakdown import breakdown_table
 from dedreport.tables.front import front_table
-from dedreport.tables.grid import (
-    AT_THEIR_LIMITS,
-    NONE_AT_LIMIT,
-    binding_table,
-    bus_price_caption,
-    bus_price_table,
-)
 from dedreport.tables.schedule import schedule_tables
 from dedreport.wording import objective_name
 
@@ -49,6 +46,7 @@ def _result_sections(result: ResultData) -> Iterator[Section]:
         yield from _grid_sections(result)
     if result.leading_prices and problem.periods > 1:
         words = f"What one more MWh of demand would add to the {objective_name(result.objective)}."
+        words += " On a grid, this is the energy price." * bool(problem.buses)
         image = picture("Marginal prices", plots.plot_prices, result, 3)
         yield Section("Prices", [words, *wording.price_caveats(result)], [image])
     if result.by_unit is not None and result.by_period is not None:
@@ -59,7 +57,7 @@ def _result_sections(result: ResultData) -> Iterator[Section]:
             words = "MWh, capacity factor and hours at a limit are summed over the units alone."
             table = breakdown_table(result.by_period, _MOST_ROWS)
             yield Section("By period", [words], tables=[table])
-    if len(result.trace) > 1:
+    if _has_progressed(result):
         words = "The best objective found so far, against any bound that was proven by then."
         image = picture("Convergence", plots.plot_convergence, result, 3)
         yield Section("Convergence", [words], [image])
@@ -72,25 +70,32 @@ def _result_sections(result: ResultData) -> Iterator[Section]:
 
 
 def _grid_sections(result: ResultData) -> Iterator[Section]:
-    problem, pictures = result.problem, []
+    problem, several = result.problem, result.problem.periods > 1
+    binding = grid.binding_table(result, _MOST_ROWS)
+    yield Section("Congestion", [grid.binding_caption(result, binding)], tables=[binding])
     if len(problem.buses) <= MOST_BUSES:
-        pictures.append(picture("The grid, by price and loading", plots.plot_grid, result, 6))
-    if limited := 0 if result.loading is None else int(result.loading.notna().any().sum()):
-        height = 1.6 + 0.17 * min(limited, 20)
-        pictures.append(picture("The lines' loading", plots.plot_loading, result, height))
-    binding = binding_table(result, _MOST_ROWS)
-    if pictures:
-        yield Section("Grid", pictures=pictures)
-    words = AT_THEIR_LIMITS if binding.rows else NONE_AT_LIMIT
-    yield Section("Congestion", [words], tables=[binding] * bool(binding.rows))
-    if (prices := bus_price_table(result, _MOST_ROWS)).rows:
+        image = picture("The grid, by price and loading", plots.plot_grid, result, 6)
+        yield Section("Grid", ["The drawing shows connections, not geography."], [image])
+    if (prices := grid.bus_price_table(result, _MOST_ROWS)).rows:
         words = (
-            f"{bus_price_caption(result)}. Each is the energy price, which all buses share, plus "
-            "a part that is due to congestion."
+            f"{grid.bus_price_caption(result)}. Each is the energy price, which all buses share, "
+            "plus a part that is due to congestion."
         )
-        over_time = [plots.plot_bus_prices] * (problem.periods > 1)
+        over_time = [plots.plot_bus_prices] * several
         pictures = [picture("Bus prices over time", plot, result, 3) for plot in over_time]
         yield Section("Bus prices", [words], pictures, [prices])
+    if problem.lines and result.loading is not None:
+        limited = int(result.loading.notna().any().sum())
+        height, over_time = 1.6 + 0.17 * min(limited, 20), [plots.plot_loading] * several
+        pictures = [picture("Loading", plot, result, height) for plot in over_time if limited]
+        yield Section("Lines", [grid.FLOWS], pictures, [grid.flow_table(result, _MOST_ROWS)])
+
+
+def _has_progressed(result: ResultData) -> bool:
+    """Whether the run took steps worth a picture. A convex solve goes straight to its answer."""
+    figures = np.array(result.trace).reshape(-1, 3)[:, 1:]
+    known = figures[np.isfinite(figures)]
+    return len(figures) > 1 and not np.allclose(known, known[-1:], rtol=DEFAULT_GAP)
 
 
 def _front_sections(front: FrontData) -> Iterator[Section]:
@@ -123,6 +128,6 @@ def _case(problem: Problem) -> Section:
     features = ", ".join(problem.features)
     size = wording.size_of(problem) + (f", with {features}." if features else ".")
     source = problem.source and f"Source: {problem.source}"
-    grid = "Lines follow the DC power flow." if problem.lines else "No lines are modelled."
-    limits = f"The case says which units are on; none is started or stopped to save cost. {grid}"
+    lines = "Lines follow the DC power flow." if problem.lines else "No lines are modelled."
+    limits = f"The case says which units are on; none is started or stopped to save cost. {lines}"
     return Section("Case", [f"{size} {limits}", source, problem.notes])

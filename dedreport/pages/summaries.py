@@ -18,16 +18,18 @@ def result_summary(result: ResultData) -> Summary:
         verdict=verdict.verdict(result),
         tone="good" if sound else "bad" if result.status == "infeasible" else "doubtful",
         facts=verdict.headline_facts(result) + published + verdict.run_facts(result),
-        notes=[INTERRUPTED] * result.interrupted + [*verdict.notes_of(result), *footnotes],
+        notes=footnotes,
+        cautions=[INTERRUPTED] * result.interrupted + verdict.notes_of(result),
     )
 
 
 def front_summary(front: FrontData) -> Summary:
     title, size = front.problem.name or "Pareto front", wording.size_of(front.problem)
-    notes = [INTERRUPTED] * front.interrupted + [note for p in front for note in p.notes]
+    told = dict.fromkeys((*front.problem.reading.notes, *(n for p in front for n in p.notes)))
+    notes = [INTERRUPTED] * front.interrupted + list(told)
     facts = [Fact("Time", f"{front.seconds:,.2f} s")]
     if (best := front.compromise) is None:
-        return Summary(title, size, f"No schedule: {front.reason}.", "bad", facts, notes)
+        return Summary(title, size, f"No schedule: {front.reason}.", "bad", facts, cautions=notes)
     words = (
         f"{counted(len(front), 'feasible, non-dominated schedule')}. The best compromise "
         f"costs {number(best.cost)} and emits {number(best.emission)}."
@@ -38,4 +40,4 @@ def front_summary(front: FrontData) -> Summary:
         Fact("Cleanest", number(cleanest.emission), f"costs {number(cleanest.cost)}"),
         verdict.AUDIT_PASSED,
     ]
-    return Summary(title, size, words, "good", facts, list(dict.fromkeys(notes)))
+    return Summary(title, size, words, "good", facts, cautions=notes)

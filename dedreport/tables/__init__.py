@@ -37,6 +37,15 @@ def figures_table(
     return Table(header, rows, left, counted(count - 2 * end, kind))
 
 
+def table_of(columns: dict[str, list[str]], left: Sequence[int], omitted: str = "") -> Table:
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Table(list(columns), rows, left, omitted)
+
+
+def cells(values: np.ndarray, marks: str = "") -> list[str]:
+    return list(map(_format_for(values, marks), values))
+
+
 def _format_for(values: np.ndarray, marks: str) -> Callable[[float], str]:
     """The same decimals down a column; solver noise around zero earns no more of them."""
     largest = np.abs(values[np.isfinite(values)]).max(initial=0.0)

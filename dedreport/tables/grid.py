@@ -4,16 +4,13 @@ import numpy as np
 
 from dedmodel.data.grid import Line
 from dedmodel.phrases import listed
-from dedreport.data.congestion import Binding, binding_links
-from dedreport.data.result import ResultData
-from dedreport.tables import Table, figures_table
+from dedreport.data.congestion import Binding, binding_links, loading_of
+from dedreport.data.result import ResultData, period_labels
+from dedreport.tables import Table, cells, figures_table, table_of
 from dedreport.wording import counted, number, spans
 
-AT_THEIR_LIMITS = (
-    "These lines or ties are at a limit. A shadow price is what one more MW of limit would save "
-    "per hour."
-)
-NONE_AT_LIMIT = "No line or tie is at a limit."
+FLOWS = "Flows, fullest line first. A negative flow runs against the line's direction."
+_SAME_PRICE = 1e-4  # per MWh; what a solver's duals may differ by
 
 
 def binding_table(result: ResultData, most: int) -> Table:
@@ -30,16 +27,55 @@ def binding_table(result: ResultData, most: int) -> Table:
         "from": [b.link.from_bus for b, _ in shown],
         "to": [b.link.to_bus for b, _ in shown],
         "limit MW": [_limit(b) for b, _ in shown],
-        "highest " * (problem.periods > 1) + "shadow price": [
-            number(round(prices.max(), 6), 3) for _, prices in shown
-        ],
+        _peak(result) + "shadow price": cells(np.array([prices.max() for _, prices in shown])),
         "periods": [spans(problem, b.periods) for b, _ in shown],
     }
     if problem.contingencies:
         columns["after the loss of"] = [listed(b.contingencies) for b, _ in shown]
-    rows = [list(row) for row in zip(*columns.values(), strict=True)]
     omitted = f"{len(priced) - most:,} more at a limit" * (len(priced) > most)
-    return Table(list(columns), rows, (0, 1, 2, 5, 6), omitted)
+    return table_of(columns, (0, 1, 2, 5, 6), omitted)
+
+
+def binding_caption(result: ResultData, binding: Table) -> str:
+    links = "line or tie" if result.problem.ties else "line"
+    if not binding.rows:
+        return f"No {links} is at its limit."
+    words = (
+        f"Each {links} here is at its limit. Its shadow price is what one more MW of limit would "
+        "save per hour."
+    )
+    return words + " These are hull prices." * bool(result.hull_multipliers)
+
+
+def flow_table(result: ResultData, most: int) -> Table:
+    """The lines, fullest first. Over several periods, each is shown in its own fullest period."""
+    problem, lines = result.problem, result.problem.lines
+    if result.audit is None or not lines:
+        return Table([], [])
+    flows = result.audit.flows
+    loading = loading_of(lines, flows)
+    fullness = np.nan_to_num(loading, nan=-1.0).round(6)
+    peak = np.lexsort((-np.abs(flows).round(6), -fullness), axis=0)[0]
+    order = np.argsort(-fullness.max(axis=0), kind="stable")[:most]
+    columns = {
+        "line": [lines[k].name for k in order],
+        "from": [lines[k].from_bus for k in order],
+        "to": [lines[k].to_bus for k in order],
+        "limit MW": [_range(*lines[k].flow_range) for k in order],
+        _peak(result) + "flow MW": cells(flows[peak[order], order], ","),
+        _peak(result) + "loading %": cells(100 * loading[peak[order], order]),
+    }
+    if problem.periods > 1:
+        columns["in period"] = [str(period_labels(problem)[t]) for t in peak[order]]
+    omitted = counted(len(lines) - most, "line") * (len(lines) > most)
+    return table_of(columns, (0, 1, 2), omitted)
+
+
+def prices_differ(result: ResultData) -> bool:
+    prices = result.leading_prices
+    if prices is None or prices.buses is None:
+        return False
+    return bool((np.abs(prices.buses - prices.energy[:, None]) > _SAME_PRICE).any())
 
 
 def bus_price_table(result: ResultData, most: int) -> Table:
@@ -80,4 +116,12 @@ def _limit(binding: Binding) -> str:
     least, most = link.flow_range
     if isinstance(link, Line) and binding.contingencies:
         least, most = link.emergency_range
+    return _range(least, most)
+
+
+def _range(least: float, most: float) -> str:
     return number(most, 3) if most == -least else f"{number(least, 3)} to {number(most, 3)}"
+
+
+def _peak(result: ResultData) -> str:
+    return "peak " * (result.problem.periods > 1)
