@@ -51,11 +51,7 @@ def _accepted(
     outputs = np.array(outcome.outputs, dtype=float)
     value, bound = objective.value(verdict.cost, verdict.emission), outcome.bound
     # The system is built only in the rare case that plain rounding does not explain the bound.
-    if bound > value + excusable(value) and _is_refuted(problem, objective, bound, outputs, value):
-        run.fault(
-            f"the lower bound {bound:,.10g} lies above a feasible schedule at {value:,.10g}, "
-            "so no bound is reported"
-        )
+    if bound > value + excusable(value) and _refute(problem, objective, run, bound, outputs, value):
         bound = -math.inf
         run.monitor.history[:] = [step._replace(bound=math.nan) for step in run.monitor.history]
     bound = min(bound, value)
@@ -74,12 +70,24 @@ def _accepted(
     }
 
 
-def _is_refuted(
-    problem: Problem, objective: Objective, bound: float, outputs: np.ndarray, value: float
+def _refute(
+    problem: Problem,
+    objective: Objective,
+    run: Run,
+    bound: float,
+    outputs: np.ndarray,
+    value: float,
 ) -> bool:
     """The audit's `value` decides, even where a fault makes the system price it otherwise."""
     system = System.of(problem, objective)
-    return system.contradicts(bound - value + system.value(outputs), outputs)
+    shifted = bound - value + system.value(outputs)
+    if refuted := system.contradicts(shifted, outputs):
+        run.refuted(
+            f"the lower bound {bound:,.10g} lies above a feasible schedule at {value:,.10g}, "
+            "so no bound is reported",
+            system.grazes(shifted, outputs),
+        )
+    return refuted
 
 
 def _per_hour(prices: Prices | None, problem: Problem) -> Prices | None:

@@ -121,6 +121,13 @@ class Run:
         self.note(f"internal check failed: {message}")
         warnings.warn(message, InternalFault, stacklevel=2)
 
+    def refuted(self, message: str, grazing: bool) -> None:
+        """A schedule has contradicted a bound. If it is `grazing` a limit, both may be right."""
+        if grazing:
+            self.note(f"the schedule relies on the tolerance of 0.000001 MW: {message}")
+        else:
+            self.fault(message)
+
     def closes(self, best: float, bound: float) -> bool:
         return math.isfinite(best) and relative_gap(best, bound) <= max(self.gap, LEAST_GAP)
 

@@ -21,7 +21,7 @@ from dedmodel.families.rows import Rows
 from dedmodel.families.stores import Stores
 from dedmodel.network.islands import balance_rows
 from dedmodel.network.network import Network
-from dedmodel.tolerances import AUDIT, TOLERANCE, excusable
+from dedmodel.tolerances import AUDIT, EDGE, LEVERAGE, TOLERANCE, excusable
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,9 +173,16 @@ class System(Columns):
         value = self.value(outputs)
         if bound <= value + excusable(value):
             return False
-        violation = sum(float(excess.clip(0).sum()) for excess in self.excesses(outputs))
         # A limit on one period can hold back every other, through ramps and stores.
-        return bound > value + excusable(value, 2 * self.periods * self.steepest, violation)
+        steepest = 2 * self.periods * self.steepest
+        return bound > value + excusable(value, steepest, self._violation(outputs))
+
+    def grazes(self, bound: float, outputs: np.ndarray) -> bool:
+        """Whether a schedule that contradicts a bound may do so by its use of the tolerance."""
+        value, violation = self.value(outputs), self._violation(outputs)
+        if bound == np.inf:
+            return violation > EDGE
+        return bound <= value + excusable(value, LEVERAGE * self.steepest, violation)
 
     def excesses(self, outputs: np.ndarray) -> list[np.ndarray]:
         """By how much each constraint is broken. Leading axes may hold several schedules."""
@@ -190,6 +197,9 @@ class System(Columns):
             emitted = self.emissions(outputs).sum(axis=(-2, -1))
             excesses.append((emitted - self.objective.emission_cap)[..., None])
         return excesses
+
+    def _violation(self, outputs: np.ndarray) -> float:
+        return sum(float(excess.clip(0).sum()) for excess in self.excesses(outputs))
 
     def _each_family(self, change: Callable[[Family], Family]) -> dict[str, Any]:
         return {name: change(family) for name, family in self.families.items()}

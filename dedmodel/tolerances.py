@@ -8,8 +8,9 @@
 4. "Infeasible" means that no schedule passes the audit. So a quick check or a solver proves it
    only of the problem with every constraint widened by `AUDIT` (`System.widened`).
 5. A bound holds for every schedule that meets the constraints exactly. A schedule that uses the
-   tolerance may cost a little less, by at most `excusable`. A bound that lies further above a
-   feasible schedule is a fault: it is reported, and its source is no longer believed.
+   tolerance may cost a little less, by at most `excusable`. If a bound lies further above a
+   feasible schedule, the result says so, and the bound's source is no longer believed. That is a
+   fault, unless the schedule owes its cost or its existence to the tolerance (`System.grazes`).
 """
 
 from typing import Any
@@ -19,6 +20,7 @@ import numpy as np
 AUDIT = 1e-6  # MW, or MWh for stored energy
 TOLERANCE = AUDIT / 2
 EDGE = 1e-9  # MW by which rounding may carry an output past the end of its piece
+LEVERAGE = 1e4  # MW of output that one MW of a limit can move, as behind nearly parallel rows
 LEAST_GAP = 2e-8  # relative; bounds are rounded down, so a smaller gap cannot be asked for
 
 _ROUNDING = 1e-13  # relative; some hundred roundings of a double

@@ -10,9 +10,13 @@ from dedmodel.data.problem import Problem
 from dedmodel.families.draft import Blame, Draft, each, earlier
 from dedmodel.families.family import Family, at, pressed
 
-_BLAME = Blame(  # ahead of balance, so that an `energy_final` out of reach is named as such
-    100.0, lambda name, mwh, low: f"store {name!r} is {mwh} MWh short of the energy it must keep"
-)
+
+def _words(name: str, mwh: str, overflows: bool) -> str:
+    miss = "fuller than it can be" if overflows else "short of the energy it must keep"
+    return f"store {name!r} is {mwh} MWh {miss}"
+
+
+_BLAME = Blame(100.0, _words)  # ahead of balance, so that an `energy_final` out of reach is named
 
 
 @dataclass(frozen=True, eq=False)

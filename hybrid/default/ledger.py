@@ -73,7 +73,8 @@ class Ledger:
                 del self._bounds[source]
                 self._distrusted.add(source)
                 claim = f"a lower bound of {bound:,.10g}" if bound < math.inf else "'infeasible'"
-                self.run.fault(
+                self.run.refuted(
                     f"{source} gave {claim}, but a feasible schedule reaches {self.value:,.10g}; "
-                    "nothing that it proved is used"
+                    "nothing that it proved is used",
+                    self.system.grazes(bound, self.outputs),
                 )

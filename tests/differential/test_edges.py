@@ -62,3 +62,26 @@ def test_a_fault_is_noted_and_fails_a_test():
     with pytest.raises(InternalFault):
         run.fault("a bound lies above a schedule")
     assert run.monitor.notes == ["internal check failed: a bound lies above a schedule"]
+
+
+@pytest.mark.parametrize("bound", [1500.001, math.inf])
+def test_only_a_schedule_that_uses_the_tolerance_excuses_a_bound_above_it(bound):
+    system = System.of(dedkit.Problem(units=fleet(10), demand=150))
+    exact, short = np.array([[150.0]]), np.array([[150 - 4e-7]])
+    assert system.contradicts(bound, exact) and system.contradicts(bound, short)
+    assert system.grazes(bound, short)
+    assert not system.grazes(bound, exact)
+    assert not system.grazes(1501, short)
+
+
+@pytest.mark.parametrize(
+    ("demand", "words"), [(50, "3 MWh fuller than it can be"), (107, "3 MWh short of the energy")]
+)
+def test_a_store_is_blamed_on_the_right_side(demand, words):
+    store = dedkit.Storage(
+        charge_max=50, discharge_max=50, energy_max=5, energy_initial=0, charge_efficiency=0.8
+    )
+    if demand > 100:
+        store = store.replace(energy_initial=4, energy_final=0)
+    units = [dedkit.Unit(p_min=60, p_max=100, c1=10)]
+    assert words in dedkit.solve(dedkit.Problem(units=units, demand=demand, storage=[store])).reason
