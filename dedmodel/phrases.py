@@ -17,4 +17,5 @@ def named(names: Sequence[str], chosen: np.ndarray) -> str:
 
 
 def mw(power: float) -> str:
+    power = round(power, 8) + 0.0  # below that lies only the outward rounding of limits
     return f"{power:.3g}" if abs(power) < 0.1 else f"{power:,.3f}".rstrip("0").rstrip(".")

@@ -246,6 +246,13 @@ class Problem(Record):
             for number, item in enumerate(items, 1)
         )
 
+    @field_validator("period_hours", mode="before")
+    @classmethod
+    def _refuse_uneven_periods(cls, hours: object) -> object:
+        if np.ndim(np.asarray(hours, object)):
+            raise ValueError("should be one number: periods of uneven length are not supported")
+        return hours
+
     @field_validator("contingencies", mode="plain")
     @classmethod
     def _list_contingencies(cls, names: Any) -> tuple[str, ...] | str:

@@ -128,3 +128,8 @@ def test_shedding_is_refused_where_it_would_be_free():
     problem = Problem(units=[unit(emission={"e1": 1})], demand=50, shed_cost=1000)
     with pytest.raises(InputError, match="shed_cost"):
         dedkit.solve(problem, objective="emission")
+
+
+def test_periods_of_uneven_length_are_refused_by_name():
+    with pytest.raises(dedkit.InputError, match=r"period_hours.*uneven length"):
+        dedkit.Problem(units=[{"p_min": 0, "p_max": 9}], demand=[1, 2], period_hours=[1, 2])
