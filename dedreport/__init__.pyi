@@ -11,7 +11,11 @@ from .comparison.sections import run_remarks as run_remarks
 from .comparison.text import comparison_latex as comparison_latex
 from .comparison.text import comparison_markdown as comparison_markdown
 from .console.check import print_check as print_check
+from .console.export import print_export as print_export
 from .console.front import print_front as print_front
+from .console.listing import bundled_cases as bundled_cases
+from .console.listing import bundled_schedules as bundled_schedules
+from .console.listing import print_listing as print_listing
 from .console.result import print_result as print_result
 from .files.check_json import check_to_document as check_to_document
 from .files.front_json import front_to_document as front_to_document

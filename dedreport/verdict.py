@@ -107,18 +107,18 @@ def _shed_facts(result: ResultData) -> list[Fact]:
         return []
     problem, power = result.problem, result.outputs[:, result.problem.kinds.shed]
     buses = [problem.buses[b].name for b in problem.shed_buses] if problem.buses else []
-    return _energy_facts("Shed load", problem, power, "at bus", buses)
+    return _energy_facts("Shed load", problem, power, buses, "at bus", "at buses")
 
 
 def _curtailment_facts(result: ResultData) -> list[Fact]:
     if result.audit is None:
         return []
     sources = [source.name for source in result.problem.curtailable]
-    return _energy_facts("Curtailed", result.problem, result.audit.curtailed, "of", sources)
+    return _energy_facts("Curtailed", result.problem, result.audit.curtailed, sources, "of", "of")
 
 
 def _energy_facts(
-    label: str, problem: Problem, power: np.ndarray, at: str, names: list[str]
+    label: str, problem: Problem, power: np.ndarray, names: list[str], at_one: str, at_many: str
 ) -> list[Fact]:
     """The total of MW by period and name, and where and when it occurs; nothing for mere noise."""
     occurs = power > NEGLIGIBLE
@@ -127,7 +127,8 @@ def _energy_facts(
     periods, remarks = np.flatnonzero(occurs.any(axis=1)), []
     if names:
         most_first = np.argsort(-power.sum(axis=0), kind="stable")
-        remarks.append(f"{at} {listed([names[k] for k in most_first if occurs[:, k].any()])}")
+        places = [names[k] for k in most_first if occurs[:, k].any()]
+        remarks.append(f"{at_many if len(places) > 1 else at_one} {listed(places)}")
     if problem.periods > 1:
         remarks.append(f"in period{'s' * (len(periods) > 1)} {spans(problem, periods)}")
     total = problem.period_hours * power.sum()

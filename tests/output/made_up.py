@@ -64,7 +64,9 @@ def storage_result(**changes):
     """Wind charges the battery and is curtailed. Later the battery runs out and load is shed."""
     problem = Problem(
         demand=[50, 100, 150],
-        units=[Unit(name="gas", p_min=20, p_max=100, c1=10, price=[0, 0, 2], on=[False, True, True])],
+        units=[
+            Unit(name="gas", p_min=20, p_max=100, c1=10, price=[0, 0, 2], on=[False, True, True])
+        ],
         renewables=[Renewable(name="wind", forecast=[100, 20, 0], curtailment_cost=3)],
         storage=[
             Storage(

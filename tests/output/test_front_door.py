@@ -1,6 +1,7 @@
 """What a user's own script, editor and shell see of the package."""
 
 import copy
+import json
 import os
 import pickle
 import subprocess
@@ -11,6 +12,7 @@ import pytest
 
 import dedkit
 from tests.output.made_up import even_result, front_of
+from tests.output.surface import surface
 
 ROOT = Path(dedkit.__file__).parents[1]
 SCRIPT = """
@@ -29,6 +31,16 @@ def python(folder, *arguments):
     environment = os.environ | {"PYTHONPATH": str(ROOT), "MYPYPATH": str(ROOT)}
     command = [sys.executable, *arguments]
     return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+def test_every_name_argument_and_flag_of_the_first_release_remains():
+    released, now = json.loads((Path(__file__).parent / "surface_0_1.json").read_text()), surface()
+    for name, parameters in released.items():
+        today = {parameter: (place, default) for parameter, place, default in now[name]}
+        for parameter, place, default in parameters:
+            today_place, today_default = today.pop(parameter)
+            assert place in (None, today_place) and default in (None, today_default), name
+        assert all(default is not None for _, default in today.values()), name
 
 
 def test_mypy_catches_a_misspelt_argument_and_nothing_else(tmp_path):

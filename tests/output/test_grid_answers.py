@@ -127,6 +127,11 @@ def test_a_verdict_on_one_bus_names_the_overloaded_lines_and_the_flag(tmp_path):
     assert verdict(dedkit.load_result(tmp_path / "r.json")) == verdict(result)
 
 
+def test_load_that_is_shed_does_not_load_the_grid_that_was_left_out():
+    problem = one_bus([150] * 4).replace(shed_cost=1)
+    assert "main by 10 MW" in verdict(result_of(problem, [[135, 0, 15]] * 4))
+
+
 def test_the_grid_that_was_left_out_follows_a_changed_case():
     calm = one_bus([60] * 4)
     assert "overloads none of its lines" in verdict(result_of(calm, [[60, 0]] * 4))
