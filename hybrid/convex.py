@@ -1,15 +1,28 @@
-"""Problems whose curves are convex need no search: one solve, and its duals prove it optimal."""
+"""Problems whose curves are convex need no search: one solve, and its duals prove it optimal.
 
+Only stores spoil that. The linear model lets one charge and discharge at once, which burns a
+surplus in its losses. That model is solved first, and binaries forbid it only where it happened.
+"""
+
+import math
 from dataclasses import replace
 
+import numpy as np
+
 from dedmodel.model.cells import even_loading
-from dedmodel.model.sparse import program_of
-from dedmodel.run import Outcome, Run
-from dedmodel.solvers.continuous import solve_continuous
+from dedmodel.model.sparse import Sparse
+from dedmodel.run import Outcome, Prices, Run
+from dedmodel.solvers.incremental import Incremental
 from dedmodel.solvers.ipopt import has_ipopt
+from dedmodel.solvers.outer.loop import solve_program
+from dedmodel.solvers.solution import Solution
 from dedmodel.system import System
+from hybrid.burning import Relaxed, program_forbidding, start_at
 
 NO_IPOPT = "Ipopt is not installed, so PIQP took its place"
+_MOST_OUTPUTS = 20_000  # of a MILP that no time limit will end
+_MOST_ROUNDS = 12  # of forbidding more periods; two or three are usual
+_MILP_SHARE = 0.8  # of the time left, so that its directions can still be dispatched
 
 
 def solve_convex(system: System, run: Run) -> Outcome:
@@ -19,15 +32,69 @@ def solve_convex(system: System, run: Run) -> Outcome:
     """
     if run.expired:
         return Outcome()
-    sparse = program_of(replace(system, stores=system.stores and system.stores.relaxed()))
-    solution = solve_continuous(sparse.program, run, sparse.point(even_loading(system)))
+    sparse, solution = _fractional(system, np.zeros(system.periods, bool), run)
+    best, prices = _Best(system, run, solution.bound), _prices(sparse, solution)
+    if solution.values is not None:
+        best.offer(sparse.outputs(solution.values), prices)
+        if system.stores and best.outputs is None:
+            _forbid_burning(best, Relaxed.of(system, sparse, solution.values), prices)
     notes = () if sparse.program.is_quadratic or has_ipopt() else (NO_IPOPT,)
-    if solution.values is None or not system.is_feasible(
-        outputs := sparse.outputs(solution.values)
-    ):
-        return Outcome(bound=solution.bound, notes=notes)
-    value = system.value(outputs)
-    run.record(value, min(solution.bound, value))
-    duals, local = solution.row_duals, not solution.is_proven
-    prices = None if duals is None else sparse.prices(duals, local=local)
-    return Outcome(outputs, solution.bound, prices, notes=notes)
+    return Outcome(best.outputs, best.bound, best.prices, notes=notes)
+
+
+class _Best:
+    def __init__(self, system: System, run: Run, bound: float) -> None:
+        self.system, self.run, self.bound, self.value = system, run, bound, math.inf
+        self.outputs: np.ndarray | None = None
+        self.prices: Prices | None = None
+
+    @property
+    def settled(self) -> bool:
+        return self.run.expired or self.bound == math.inf or self.run.closes(self.value, self.bound)
+
+    def offer(self, outputs: np.ndarray, prices: Prices | None) -> None:
+        if self.system.is_feasible(outputs) and (value := self.system.value(outputs)) < self.value:
+            self.outputs, self.value, self.prices = outputs, value, prices
+            self.run.record(value, min(self.bound, value))
+
+
+def _forbid_burning(best: _Best, relaxed: Relaxed, prices: Prices | None) -> None:
+    """Forbid it in each period where it happens: by fractional binaries, and then by whole ones."""
+    system, run = best.system, best.run
+    # Where spilling is free, burning gains nothing, and the relaxation's prices still hold.
+    if run.closes(system.value(spilled := relaxed.spilling_instead()), best.bound):
+        best.offer(spilled, prices)
+    forbidden, whole = np.zeros(system.periods, bool), False
+    for _ in range(_MOST_ROUNDS):
+        if best.settled:
+            return
+        if not (relaxed.burning_periods & ~forbidden).any():
+            if whole or not (run.timed or system.low.size <= _MOST_OUTPUTS):
+                return
+            whole = True
+        forbidden |= relaxed.burning_periods
+        if whole:
+            sparse = program_forbidding(system, forbidden)
+            start = None if best.outputs is None else start_at(sparse, relaxed.stores, best.outputs)
+            solution = solve_program(sparse.program, run.share(_MILP_SHARE), start)
+        else:
+            sparse, solution = _fractional(system, forbidden, run)
+        best.bound = max(best.bound, solution.bound)
+        if solution.values is None:
+            return
+        relaxed = Relaxed.of(system, sparse, solution.values)
+        sparse, solution = _fractional(relaxed.directed(), np.zeros_like(forbidden), run)
+        if solution.values is not None:
+            best.offer(sparse.outputs(solution.values), _prices(sparse, solution, local=True))
+
+
+def _fractional(system: System, forbidden: np.ndarray, run: Run) -> tuple[Sparse, Solution]:
+    sparse = program_forbidding(system, forbidden)
+    program = replace(sparse.program, integer=np.zeros_like(sparse.program.integer))
+    solver = Incremental(program, sparse.periods, sparse.point(even_loading(system)))
+    return sparse, solver.solve(run)
+
+
+def _prices(sparse: Sparse, solution: Solution, local: bool = False) -> Prices | None:
+    duals = solution.row_duals
+    return None if duals is None else sparse.prices(duals, local=local or not solution.is_proven)

@@ -44,7 +44,7 @@ def relax(system: System, watch: Watch, run: Run) -> Outcome:
 class _Relaxation:
     def __init__(self, system: System, watch: Watch) -> None:
         self._watch, self.sparse = watch, relaxed_program_of(system)
-        self.solver = Incremental(self.sparse.program)
+        self.solver = Incremental(self.sparse.program, self.sparse.periods)
         self.numbers = np.zeros((system.periods, 0), int)  # periods by checks: its row, or -1
 
     def state(self, found: Overloads) -> bool:

@@ -105,6 +105,13 @@ class Stores(Family):
             outward = each(1, discharge), each(most_out, charging)
             draft.rows("may_charge", names, inward, high=0, where=both)
             draft.rows("may_discharge", names, outward, high=most_out, where=both)
+            # Implied by the binaries, but without them a full or empty store could still burn.
+            least, most = (
+                pick(limit, np.vstack([np.full_like(limit[0], self.initial), limit[:-1]]))
+                for pick, limit in ((np.minimum, self.low), (np.maximum, self.high))
+            )
+            draft.rows("room_to_charge", names, (change[0], change[3]), high=most, where=both)
+            draft.rows("held_to_discharge", names, (change[0], change[2]), least, where=both)
 
     def excess(self, columns: Columns, outputs: np.ndarray) -> np.ndarray:
         energy = self.energy(outputs)

@@ -26,6 +26,12 @@ class Sparse:
         """The numbers of a block's variables, periods by labels."""
         return self.draft.variable_blocks[name].numbers
 
+    @property
+    def periods(self) -> np.ndarray:
+        """The period of each variable."""
+        blocks = self.draft.variable_blocks.values()
+        return np.concatenate([np.nonzero(block.numbers != ABSENT)[0] for block in blocks])
+
     def outputs(self, x: np.ndarray) -> np.ndarray:
         return x[self.draft.output]
 

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -23,6 +23,20 @@ _STATUSES: dict[Any, Status] = {
     _Ending.kSolutionLimit: "limit",
     _Ending.kInterrupt: "limit",
 }
+
+
+class Basis(NamedTuple):
+    """HiGHS's status of each variable and each row, in arrays of objects."""
+
+    columns: np.ndarray
+    rows: np.ndarray
+
+    @classmethod
+    def of_slacks(cls, program: Program) -> "Basis":
+        status, (height, width) = highspy.HighsBasisStatus, program.linear.shape
+        return cls(
+            np.full(width, status.kLower, object), np.full(height - 1, status.kBasic, object)
+        )
 
 
 class Engine:
@@ -74,6 +88,16 @@ class Engine:
         known = np.flatnonzero(np.isfinite(start)).astype(np.int32)
         scaled = start.clip(self._program.low, self._program.high) / self._scaling.units
         self._highs.setSolution(len(known), known, scaled[known])
+
+    def basis(self) -> Basis:
+        found = self._highs.getBasis()
+        return Basis(np.fromiter(found.col_status, object), np.fromiter(found.row_status, object))
+
+    def start_at(self, basis: Basis) -> None:
+        """HiGHS mends a basis that is singular here."""
+        stated = highspy.HighsBasis()
+        stated.col_status, stated.row_status = basis.columns.tolist(), basis.rows.tolist()
+        self._highs.setBasis(stated)
 
     def forget(self) -> None:
         """Make the next solve start afresh."""

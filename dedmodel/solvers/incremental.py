@@ -13,15 +13,21 @@ from dedmodel.solvers.engine import Engine
 from dedmodel.solvers.highs import solve_with_proof
 from dedmodel.solvers.outer.loop import solve_program
 from dedmodel.solvers.solution import INFEASIBLE, Solution
+from dedmodel.solvers.stretches import stitched_basis
 
 
 class Incremental:
-    """An LP is solved again from its last basis, and any other program from its last values."""
+    """An LP is solved again from its last basis, and any other program from its last values.
 
-    def __init__(self, program: Program) -> None:
-        self.program = program
+    Given the period of each variable, a long LP is first solved stretch by stretch.
+    """
+
+    def __init__(
+        self, program: Program, periods: np.ndarray | None = None, start: np.ndarray | None = None
+    ) -> None:
+        self.program, self._periods = program, periods
         self._engine: Engine | None = None
-        self._values: np.ndarray | None = None
+        self._values = start
 
     def add_rows(self, matrix: Any, low: np.ndarray, high: np.ndarray) -> range:
         """Add ``low <= matrix @ x <= high``, and return the places of these rows' duals."""
@@ -46,9 +52,17 @@ class Incremental:
         if run.expired:
             return Solution("limit")
         if program.is_linear and not program.integer.any():
-            self._engine = self._engine or Engine(program, {})
+            self._engine = self._engine or self._started_engine(run)
             return solve_with_proof(self._engine, program, run)
         solve = solve_program if program.integer.any() else solve_continuous
         solution = solve(program, run, self._values)
         self._values = solution.values
         return solution
+
+    def _started_engine(self, run: Run) -> Engine:
+        periods = self._periods
+        basis = None if periods is None else stitched_basis(self.program, periods, run)
+        engine = Engine(self.program, {})
+        if basis:
+            engine.start_at(basis)
+        return engine
