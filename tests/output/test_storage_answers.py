@@ -1,5 +1,9 @@
 """What a user sees of stores, curtailment and shedding, and of where the cost goes."""
 
+import io
+import json
+from contextlib import redirect_stdout
+
 import numpy as np
 import openpyxl
 import pytest
@@ -7,7 +11,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import dedkit
-from tests.output.made_up import infeasible_result, random_result, storage_result
+from dedkit.result_file import result_from_document
+from dedreport import print_result
+from dedreport.files.result_json import result_to_document
+from dedreport.wording import NEGLIGIBLE
+from tests.output.made_up import infeasible_result, result_of, storage_result
+from tests.random_systems import random_system
 
 
 def test_energy_and_curtailment_follow_from_the_schedule():
@@ -35,7 +44,7 @@ def test_each_cost_is_put_down_to_its_cause():
 @settings(max_examples=15)
 @given(st.integers(0, 1000))
 def test_the_breakdowns_add_up(seed):
-    result = random_result(seed)
+    result = result_of(*random_system(seed))
     for table in result.by_unit, result.by_period:
         assert table["cost"].sum() == pytest.approx(result.cost)
         assert np.allclose(table.filter(like="_cost").sum(axis=1), table["cost"])
@@ -43,6 +52,18 @@ def test_the_breakdowns_add_up(seed):
     periods = result.by_period
     supply = periods[["mwh", "renewable_mwh", "storage_mwh", "shed_mwh"]].sum(axis=1)
     assert np.allclose(supply, periods["demand_mwh"] + periods["loss_mwh"])
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 1000), st.sampled_from([1, 3]))
+def test_any_mix_of_features_prints_and_comes_back_whole(seed, periods):
+    result = result_of(*random_system(seed, periods=periods, edges=True))
+    with redirect_stdout(io.StringIO()) as printed:
+        print_result(result)
+    assert "nan" not in printed.getvalue()
+    assert ("of load is shed" in printed.getvalue()) == (result.shed.max() > NEGLIGIBLE)
+    document = json.loads(json.dumps(result_to_document(result), allow_nan=False))
+    assert result_to_document(result_from_document(document)) == document
 
 
 def test_shed_load_is_in_the_verdicts_first_line(cli, answering):
