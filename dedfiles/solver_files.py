@@ -3,12 +3,15 @@
 import io
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pyomo.core as pyo
+from pyomo.core.base.label import TextLabeler
 from pyomo.repn.plugins.lp_writer import LPWriter
 from pyomo.repn.plugins.mps import ProblemWriter_mps
 
@@ -50,13 +53,24 @@ def write(model: pyo.ConcreteModel, path: Path) -> None:
 
 def _write_lp(model: pyo.ConcreteModel, path: Path) -> None:
     text = io.StringIO()
-    LPWriter().write(model, text, symbolic_solver_labels=True)
+    LPWriter().write(model, text, labeler=_distinct_labeler())
     path.write_text(text.getvalue().replace(" ^ 2\n", "^2\n"))  # SCIP cannot read the spaces
 
 
 def _write_mps(model: pyo.ConcreteModel, path: Path) -> None:
-    options = {"symbolic_solver_labels": True, "skip_objective_sense": True}
+    options = {"labeler": _distinct_labeler(), "skip_objective_sense": True}
     ProblemWriter_mps(int_marker=True)(model, str(path), lambda _: True, options)
+
+
+def _distinct_labeler() -> Callable[[Any], str]:
+    """Labels join indices by underscores, so that ("a", "b_c") and ("a_b", "c") would clash."""
+    plain, uses = TextLabeler(), Counter[str]()
+
+    def label(part: Any) -> str:
+        uses[name := plain(part)] += 1
+        return name if uses[name] == 1 else f"{name}_{uses[name]}"
+
+    return label
 
 
 def _safe(names: Iterable[str], kind: str) -> list[str]:
