@@ -10,23 +10,31 @@ from dedmodel.run import Outcome, Run
 from dedmodel.solvers.continuous import solve_continuous
 from dedmodel.solvers.ipopt import has_ipopt
 from dedmodel.system import System
+from heuristics.repair import Repair
 from hybrid.convex import solve_convex
+from hybrid.grid import optimising
 from hybrid.refine import refine
 
 
+@optimising
 def ipopt(system: System, run: Run) -> Outcome:
     """A local optimum, from the warm start or else from the convex relaxation's optimum."""
     if not has_ipopt():
         raise InputError("the method 'ipopt' needs cyipopt, which is not installed")
+    start, bound = run.start, -math.inf
     if system.has_convex_curves:
         outcome = solve_convex(system, run)
-        if run.start is None or outcome.outputs is not None:
+        if outcome.outputs is not None or outcome.bound == math.inf:
             return outcome
-    if run.start is not None:
-        return refine(system, run.start, run, crossing=True)
-    sparse = relaxed_program_of(system)
-    relaxed = solve_continuous(sparse.program, run)
-    if relaxed.bound == math.inf:
-        return Outcome.infeasible("no schedule exists, even with the prohibited zones allowed")
-    start = even_loading(system) if relaxed.values is None else sparse.outputs(relaxed.values)
-    return replace(refine(system, start, run, crossing=True), bound=relaxed.bound)
+        bound = outcome.bound
+    if start is None:
+        sparse = relaxed_program_of(system)
+        relaxed = solve_continuous(sparse.program, run)
+        if (bound := max(bound, relaxed.bound)) == math.inf:
+            return Outcome(bound=bound)
+        start = even_loading(system) if relaxed.values is None else sparse.outputs(relaxed.values)
+    # Pieces that are chosen around an infeasible start may hold no schedule, which Ipopt is slow
+    # to find out.
+    repaired = Repair(system)(start[None])[0][0]
+    start = repaired if system.is_feasible(repaired) else start
+    return replace(refine(system, start, run, crossing=True), bound=bound)
