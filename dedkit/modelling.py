@@ -29,6 +29,7 @@ with clock.loading():
     from dedfiles import solver_files
     from dedmodel.model.builder import FORMS, build
     from dedmodel.solvers.arrays.reader import active_objective, read
+    from dedmodel.solvers.components.terms import require_understood
     from hybrid.baselines import ipopt
     from hybrid.custom import is_one_cell, solve_custom
 
@@ -44,6 +45,7 @@ class _Origin:
     goal: Objective
     form: str
     expression: Any  # of the objective, as built
+    components: frozenset[str]
 
 
 def build_model(
@@ -69,7 +71,8 @@ def build_model(
     """
     problem, goal = as_problem(problem), objective_from(objective, emission_price, emission_cap)
     model = _build(problem, System.of(problem, goal), form, schedule)
-    model._origin = _Origin(problem, goal, form, model.objective.expr)
+    components = frozenset(model.component_map())
+    model._origin = _Origin(problem, goal, form, model.objective.expr, components)
     return model
 
 
@@ -104,6 +107,8 @@ def solve_model(
     )
     system, objective = System.of(origin.problem, origin.goal), active_objective(model)
     as_built = objective.expr is origin.expression and objective.is_minimizing()
+    ours = origin.components if as_built else origin.components - {"objective"}
+    require_understood(model, ours, solver or "scip")
     with supervised(run.monitor):
         reason = screen(system)
         outcome = Outcome.infeasible(reason) if reason else _solve(model, system, origin.form, run)

@@ -1,17 +1,16 @@
 """Solving a model to which the user has added constraints or variables."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pyomo.core as pyo
 
 from dedmodel.errors import InputError
-from dedmodel.model.builder import build
 from dedmodel.model.cells import cells_around
-from dedmodel.model.readout import outputs_of, prices_of, set_outputs
+from dedmodel.model.readout import outputs_of, prices_of, set_values
+from dedmodel.model.tightening import is_true, true_constraints
 from dedmodel.polling import until_expired
 from dedmodel.run import Outcome, Run
 from dedmodel.solvers.arrays.program import UnreadableError
@@ -51,9 +50,9 @@ def _solve_plain(model: pyo.ConcreteModel, system: System, form: str, run: Run) 
     relaxed = form in ("convex", "milp")
     solution = _solve(model, run.share(0.75) if relaxed and system.losses else run)
     convex = system.has_convex_curves and all(map(_is_continuous, variables(model)))
-    prices = prices_of(model, solution, local=not (convex and solution.is_proven and whole))
-    if relaxed and solution.has_values and not system.is_feasible(outputs_of(model)):
-        with _true_constraints(model, system):
+    prices = prices_of(model, system, solution, local=not (convex and solution.is_proven and whole))
+    if solution.has_values and not is_true(model, system, relaxed):
+        with true_constraints(model, system, relaxed):
             again = _solve(model, run)
         solution, prices = replace(again, bound=max(again.bound, solution.bound)), None
     bound = solution.bound if whole else -math.inf
@@ -67,7 +66,7 @@ def _solve_plain(model: pyo.ConcreteModel, system: System, form: str, run: Run) 
 
 def _solve(model: pyo.ConcreteModel, run: Run) -> Solution:
     if run.solver not in (None, "highs"):
-        return solve_and_polish(model, run, str(run.solver))
+        return _confirmed(model, run, solve_and_polish(model, run, str(run.solver)))
     try:
         return solve_in_house(model, run, confirming=True)
     except UnreadableError as error:
@@ -76,23 +75,17 @@ def _solve(model: pyo.ConcreteModel, run: Run) -> Solution:
         raise InputError(f"{error}; name another solver, or install dedkit[scip]") from None
 
 
-@contextmanager
-def _true_constraints(model: pyo.ConcreteModel, system: System) -> Iterator[None]:
-    """For a while, add the zones and the exact losses that a relaxed form has loosened."""
-    true = build(system, "miqp")
-    true.objective.deactivate()
-    true.same = pyo.Constraint(
-        true.output.index_set(), rule=lambda _, *at: true.output[at] == model.output[at]
-    )
-    model.add_component("_true_constraints", true)
-    try:
-        yield
-    finally:
-        model.del_component(true)
+def _confirmed(model: pyo.ConcreteModel, run: Run, solution: Solution) -> Solution:
+    """A named solver's "infeasible" gives way to values that we find within the tolerance."""
+    if solution.status == "infeasible":
+        with suppress(UnreadableError):
+            if (own := solve_in_house(model, run, confirming=True)).has_values:
+                return own
+    return solution
 
 
 def _start_from(model: pyo.ConcreteModel, system: System, outputs: np.ndarray) -> None:
-    set_outputs(model, outputs)
+    set_values(model.output, outputs)
     pieces = dict(zip(model.output, cells_around(system, outputs).piece.ravel() + 1, strict=True))
     for (t, name, k), chosen in dict(model.component("chosen") or {}).items():
         if not chosen.fixed:

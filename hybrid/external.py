@@ -34,7 +34,7 @@ def solve_externally(system: System, run: Run, form: str) -> Outcome:
     if solution.has_values and np.isfinite(outputs := outputs_of(model)).all():
         if system.is_feasible(outputs):
             local = not (system.has_convex_curves and solution.is_proven)
-            found = Outcome(outputs, prices=prices_of(model, solution, local=local))
+            found = Outcome(outputs, prices=prices_of(model, system, solution, local=local))
         else:
             found = refine(system, outputs, _with_grace(run))
     start = run.start

@@ -104,9 +104,7 @@ def _checked(engine: Engine, program: Program, run: Run) -> Solution:
     if values is None:
         return Solution(status, bound=bound, message=message)
     objective, duals = float(program.rows(x)[-1]), duals if status == "optimal" else None
-    return Solution(
-        status, x, objective, min(bound, objective), duals, program.constraints, message
-    )
+    return Solution(status, x, objective, min(bound, objective), duals, program, message)
 
 
 def _branch_and_bound(

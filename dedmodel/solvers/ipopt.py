@@ -81,7 +81,7 @@ def run_ipopt(
         values,
         float(program.rows(values)[-1]),
         row_duals=-info["mult_g"],
-        constraints=program.constraints,
+        program=program,
         message=message,
     )
 

@@ -9,6 +9,7 @@ from dedmodel.polling import until_expired
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.program import Program
 from dedmodel.solvers.arrays.reader import read
+from dedmodel.solvers.arrays.switches import with_least_switches
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.outer.loop import solve_program
 from dedmodel.solvers.solution import Solution
@@ -34,7 +35,7 @@ def solve_in_house(model: pyo.ConcreteModel, run: Run, *, confirming: bool = Fal
     If `confirming`, "infeasible" means that no values would pass the audit's tolerance either.
     """
     with until_expired(run):
-        program = read(model)
+        program = with_least_switches(read(model))
         solution = solve_program(program, run, program.present_values())
         if confirming and solution.status == "infeasible":
             solution = _within_tolerance(program, run, len(model.periods))

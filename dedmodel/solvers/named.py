@@ -3,20 +3,24 @@
 import io
 import math
 import shutil
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 from pyomo.common.log import LoggingIntercept
 from pyomo.core.expr import identify_variables
+from pyomo.repn.standard_repn import generate_standard_repn
 
 from dedmodel import clock
 from dedmodel.errors import InputError, unknown
+from dedmodel.polling import polled
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.reader import active_objective
 from dedmodel.solvers.scip import solve_scip
 from dedmodel.solvers.solution import INFEASIBLE, Solution, Status
 from dedmodel.threads import watched
+from dedmodel.tolerances import TOLERANCE
 
 # The solvers that can prove something, with their options for the time limit and the gap.
 _KNOWN = {
@@ -31,6 +35,7 @@ _KNOWN = {
 }
 _GLOBAL = {"baron", "scip"}  # whatever the model
 _GLOBAL_IF_QUADRATIC = {"cplex", "gurobi"}  # they solve a non-convex one globally or refuse it
+_FAINT = 1e-9  # HiGHS and SCIP take a coefficient up to this size for zero
 _SCIP_WORK = 2_000_000  # nodes times outputs, in a run without a time limit
 
 
@@ -38,6 +43,30 @@ def solve_named(
     model: pyo.ConcreteModel, run: Run, name: str, *, tolerance: float = 1e-6
 ) -> Solution:
     """Solve a model and load the values, if any. A failure is a status, not an exception."""
+    faint = _row_with_a_faint_term(model)
+    solution = _dispatch(model, run, name, tolerance)
+    if faint is None or solution.bound == -math.inf:
+        return solution
+    doubt = f"{name} may take a coefficient of {faint.name} for zero, so its proof is not used"
+    if solution.status == "infeasible":
+        return Solution("failed", message=doubt)
+    run.note(doubt)
+    return replace(solution, bound=-math.inf)
+
+
+def _row_with_a_faint_term(model: pyo.ConcreteModel) -> Any | None:
+    """The first with a coefficient that solvers drop, on a variable large enough to count."""
+    for row in polled(model.component_data_objects(pyo.Constraint, active=True), 16):
+        terms = generate_standard_repn(row.body, quadratic=False)
+        for weight, variable in zip(terms.linear_coefs, terms.linear_vars, strict=True):
+            if 0 < abs(weight) <= _FAINT:
+                reach = max(math.inf if end is None else abs(end) for end in variable.bounds)
+                if abs(weight) * reach > TOLERANCE:
+                    return row
+    return None
+
+
+def _dispatch(model: pyo.ConcreteModel, run: Run, name: str, tolerance: float) -> Solution:
     if name.lower() == "scip":
         nodes = None if run.timed else max(100, _SCIP_WORK // len(model.output))
         return solve_scip(model, run, node_limit=nodes, tolerance=tolerance)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.errors import InfeasibleConstraintException
 
 from dedmodel import clock
 from dedmodel.errors import InputError
@@ -58,6 +59,8 @@ def _solve(model: pyo.ConcreteModel, run: Run, settings: dict[str, Any]) -> Solu
             scip.setParams(settings | {"limits/time": min(run.seconds_left, 1e20)})
             _optimise(scip)
             return _solution(scip, variables)
+        except InfeasibleConstraintException:  # a row without a free variable is false
+            return INFEASIBLE
         except Exception as error:  # pyscipopt raises nothing more specific
             return Solution("failed", message=f"SCIP: {error}")
 

@@ -25,7 +25,7 @@ class Solution:
     objective: float = math.inf
     bound: float = -math.inf  # proven, constant term included; +inf if infeasible
     row_duals: np.ndarray | None = None  # the objective's slope in each row's bound
-    constraints: list[Any] = field(default_factory=list, repr=False)
+    program: Program | None = field(default=None, repr=False)  # whose rows those are
     message: str = ""
 
     @property
@@ -49,9 +49,15 @@ class Solution:
     @cached_property
     def duals(self) -> dict[Any, float]:
         """The row duals by Pyomo constraint; empty unless a continuous model was solved."""
-        if self.row_duals is None:
+        if self.row_duals is None or self.program is None:
             return {}
-        return dict(zip(self.constraints, self.row_duals.tolist(), strict=False))
+        return dict(zip(self.program.constraints, self.row_duals.tolist(), strict=False))
+
+    def duals_of_bounds(self, indexed_variable: Any) -> np.ndarray:
+        """The objective's slope in the bound on which each of these Pyomo variables rests."""
+        assert self.program and self.values is not None and self.row_duals is not None
+        slopes = self.program.gradient(self.values, np.append(-self.row_duals, 1.0))
+        return slopes[self.program.columns_of(indexed_variable)]
 
 
 INFEASIBLE = Solution("infeasible", bound=math.inf)
@@ -68,6 +74,4 @@ def judged(
     if not feasible:
         return Solution("limit" if status == "limit" else "failed", bound=bound, message=message)
     objective, prices = float(program.rows(x)[-1]), duals if status == "optimal" else None
-    return Solution(
-        status, x, objective, min(bound, objective), prices, program.constraints, message
-    )
+    return Solution(status, x, objective, min(bound, objective), prices, program, message)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import dedkit
 from dedmodel.data.objective import Objective
 from dedmodel.model.builder import build
-from dedmodel.model.readout import set_outputs
+from dedmodel.model.readout import set_values
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.derivatives import Derivatives
 from dedmodel.solvers.arrays.duality import dual_bound
@@ -91,7 +91,7 @@ def test_no_point_and_no_multipliers_give_a_bound_above_a_feasible_cost(seed):
     problem, outputs = random_case(seed, features=FEATURES)
     system, rng = System.of(problem), np.random.default_rng(seed)
     model = build(system, "smooth", outputs)
-    set_outputs(model, outputs)
+    set_values(model.output, outputs)
     program = read(model)
     best = run_ipopt(program, Run(), program.present_values())
     for noise in (0, 1e-3, 1):

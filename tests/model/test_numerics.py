@@ -16,6 +16,7 @@ from dedmodel.solvers.arrays.duality import dual_bound, refutes
 from dedmodel.solvers.arrays.program import Products, Program
 from dedmodel.solvers.arrays.ranges import implied_bounds
 from dedmodel.solvers.arrays.scaling import Scaling
+from dedmodel.solvers.arrays.switches import with_least_switches
 from dedmodel.solvers.continuous import solve_continuous
 from dedmodel.solvers.engine import Engine
 from dedmodel.solvers.highs import run_highs
@@ -159,3 +160,19 @@ def test_a_long_qp_is_solved_in_a_process_that_an_interruption_ends(monkeypatch)
     )
     stopped = quadratic.run_piqp(qp, run)
     assert (stopped.status, stopped.values) == ("limit", None)
+
+
+@given(st.integers(0, 10**6))
+def test_shrinking_a_big_m_admits_the_same_whole_points(seed):
+    rng = np.random.default_rng(seed)
+    matrix = np.column_stack([rng.normal(size=(7, 2)), rng.choice([-1e6, -50, 1, 50, 1e6], 7)])
+    limits = rng.normal(size=6) + matrix[:-1, 2] * rng.integers(0, 2, 6)
+    above = rng.random(6) < 0.5
+    rows = np.where(above, limits, -np.inf), np.where(above, np.inf, limits)
+    low, high, whole = np.array([-1.0, 0, 0]), np.ones(3), np.arange(3) == 2
+    program = Program(low, high, whole, *rows, csr_array(matrix))
+    shrunk = with_least_switches(program)
+    for x in rng.uniform(low, high, (20, 3)):
+        x[2] = x[2].round()
+        assert shrunk.excesses(x).clip(0) == pytest.approx(program.excesses(x).clip(0), abs=1e-8)
+        assert shrunk.rows(x)[-1] == program.rows(x)[-1]

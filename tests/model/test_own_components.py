@@ -87,6 +87,12 @@ def mixed_complementarity(m, a, b, c):
     m.own = Complementarity(expr=complements(pyo.inequality(20, b, 90), a - 70))
 
 
+def big_m(m, a, b, c):
+    m.first = pyo.Var(domain=pyo.Binary)
+    m.own = pyo.Constraint(expr=a <= 1e9 * m.first)
+    m.other = pyo.Constraint(expr=1e12 * (1 - m.first) - b >= 0)
+
+
 def domain(levels):
     def add(m, a, b, c):
         m.levels = levels()
@@ -109,6 +115,7 @@ OPTIMA = {
     "logic on disjuncts": (logic_on_disjuncts, 1920),
     "complementarity": (complementarity, 2000),
     "mixed complementarity": (mixed_complementarity, 1660),
+    "big M": (big_m, 2000),
     "steps": (domain(lambda: pyo.RangeSet(0, 80, 40)), 1660),
     "halves": (domain(lambda: pyo.Set(initialize=[50.5, 51.5, 52.5])), 1601),
     "uneven": (domain(lambda: pyo.Set(initialize=[0, 7.5, 62.25])), 1624.5),
@@ -172,9 +179,40 @@ def fixed_at_nothing(m, a, b, c):
     m.cap = pyo.Constraint(expr=a <= m.own)
 
 
+def fixed_off_its_domain(m, a, b, c):
+    m.own = pyo.Var(domain=pyo.Binary)
+    m.own.fix(0.5, skip_validation=True)
+
+
+def transformed_complementarity(name):
+    def add(m, a, b, c):
+        complementarity(m, a, b, c)
+        pyo.TransformationFactory(name).apply_to(m)
+
+    return add
+
+
+def row(rule):
+    def add(m, a, b, c):
+        m.unset, m.zero = pyo.Param(mutable=True), pyo.Param(mutable=True, initialize=0)
+        m.wishes = pyo.BooleanVar([1, 2])
+        m.own = pyo.Constraint(expr=rule(m, a, b, c))
+
+    return add
+
+
 @pytest.mark.parametrize(
     "add",
     [
+        fixed_off_its_domain,
+        transformed_complementarity("mpec.nl"),
+        transformed_complementarity("mpec.standard_form"),
+        row(lambda m, a, b, c: pyo.inequality(c, a, b)),
+        row(lambda m, a, b, c: a <= m.unset),
+        row(lambda m, a, b, c: a / m.zero <= 1),
+        row(lambda m, a, b, c: pyo.ceil(a) <= 60),
+        row(lambda m, a, b, c: pyo.Expr_if(a >= 60, a, 0) <= 60),
+        row(lambda m, a, b, c: a <= 40 * pyo.count_if(m.wishes[1], m.wishes[2])),
         derivative,
         stray_disjunct,
         unbounded_disjunction,
@@ -209,3 +247,24 @@ def test_a_variable_in_very_small_or_large_units_still_counts(weight, whole):
     model.supply = pyo.Constraint(expr=a <= 60 * model.on + weight * model.fuel)
     result = dedkit.solve_model(model)
     assert (result.status, result.cost) == ("optimal", pytest.approx(1620))
+
+
+@pytest.mark.parametrize(("room", "status"), [(0, "infeasible"), (4e11, "feasible")])
+def test_no_proof_is_taken_from_a_named_solver_that_may_drop_a_coefficient(room, status):
+    pytest.importorskip("pyscipopt")
+    model, a, *_ = three_units()
+    model.joules, model.on = pyo.Var(bounds=(0, room)), pyo.Var(domain=pyo.Binary)
+    model.supply = pyo.Constraint(
+        expr=a <= (60 if room else -1) * model.on - 1 + 1e-10 * model.joules
+    )
+    result = dedkit.solve_model(model, solver="scip")
+    assert (result.status, result.lower_bound) == (status, None)
+    assert not room or "supply" in result.notes[0]
+
+
+@pytest.mark.parametrize("solver", [None, "scip"])
+def test_an_output_that_is_fixed_beyond_its_limit_is_infeasible(solver):
+    pytest.importorskip("pyscipopt")
+    model, a, *_ = three_units()
+    a.fix(120, skip_validation=True)
+    assert dedkit.solve_model(model, solver=solver).status == "infeasible"

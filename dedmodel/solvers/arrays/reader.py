@@ -15,6 +15,7 @@ from dedmodel.memory import collector_paused
 from dedmodel.polling import polled
 from dedmodel.solvers.arrays.program import NO_CURVED, Curved, Products, Program, UnreadableError
 from dedmodel.solvers.components import inventory
+from dedmodel.tolerances import AUDIT
 
 Affine = tuple[list[int], list[float], float]  # columns, their weights, and a constant
 
@@ -34,7 +35,7 @@ def read(model: pyo.ConcreteModel) -> Program:
         constant = terms.add_row(constraint, body, 1.0)
         limits.append((_or(low, -math.inf) - constant, _or(high, math.inf) - constant))
     offset = terms.add_row(objective, objective.expr, 1.0 if objective.is_minimizing() else -1.0)
-    bounds = np.array([(v.value,) * 2 if v.fixed else v.bounds for v in variables], dtype=float)
+    bounds = np.array([_held(v) if v.fixed else v.bounds for v in variables], dtype=float)
     row_low, row_high = np.array(limits).reshape(-1, 2).T.copy()
     program = Program(
         low=np.where(np.isnan(bounds[:, 0]), -np.inf, bounds[:, 0]),
@@ -62,6 +63,12 @@ def active_objective(model: pyo.ConcreteModel) -> Any:
     if len(objectives) != 1:
         raise InputError(f"the model needs one active objective, but has {len(objectives)}")
     return objectives[0]
+
+
+def _held(variable: Any) -> tuple[float, float]:
+    """The limits of a fixed variable, which cross if its bounds do not admit its value."""
+    low, high, value = _or(variable.lb, -math.inf), _or(variable.ub, math.inf), variable.value
+    return max(value, low - AUDIT), min(value, high + AUDIT)
 
 
 def _or(bound: float | None, absent: float) -> float:

@@ -81,6 +81,8 @@ def _transform(name: str, part: Any) -> None:
         detail = " ".join(str(error).split())
         if "Cannot estimate M" in detail:
             detail = "each variable in its constraints needs two bounds"
+        elif part.ctype is pyo.LogicalConstraint:
+            detail = "it may join only BooleanVars; state a choice of constraints as a Disjunction"
         raise refusal(part, detail) from None
 
 
