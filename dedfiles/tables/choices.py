@@ -1,10 +1,12 @@
 """What the user says about the columns: ``--column "HEADING=FIELD"``, and ``--abc``."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from itertools import groupby
 
+from dedfiles.cells.grid import Grid
 from dedfiles.faults import attempt, report
 from dedfiles.tables.labels.fields import NUMBERED, all_fields, fields_of, lexicon
 from dedfiles.tables.labels.headings import Heading, squashed
@@ -19,6 +21,7 @@ Columns = Mapping[str, str] | Iterable[str] | None
 
 _TARGET = re.compile(r"([^()]*?)\s*(?:\((.*)\))?(?:\s+or\s+(\S.*))?")
 _POSITION = re.compile(r"#(\d{1,7})")
+_ROWS = re.compile(r"(?:row|column)s? ((?:\d{1,7}(?:-\d{1,7})?,? ?)+)")
 
 
 @dataclass
@@ -52,7 +55,7 @@ class Choices:
         self.order = _order_named(abc)
         self.trusted = False
         self.all: list[Choice] = []
-        for heading, target in _pairs(columns):
+        for heading, target in dict(_pairs(columns)).items():  # of two for a heading, the later
             with attempt(), located(f"--column {f'{heading}={target}'!r}"):
                 self.all.append(_choice(heading, target))
 
@@ -71,6 +74,18 @@ class Choices:
                 choice.used = True
                 return choice
         return None
+
+    def left_out(self, table: str, numbers: Sequence[int]) -> set[int]:
+        """The places among `numbers` of the rows that a choice such as "rows 5-7" ignores."""
+        places = set()
+        for choice in self.all:
+            found = _ROWS.fullmatch(choice.heading)
+            if found and choice.field == IGNORE and (choice.table or "units") == table:
+                for first, last in re.findall(r"(\d+)-?(\d*)", found[1]):
+                    span = range(int(first), int(last or first) + 1)
+                    places |= (own := {k for k, number in enumerate(numbers) if number in span})
+                    choice.used |= bool(own)
+        return places
 
     def of_title(self, title: str) -> str | None:
         for choice in self.all:
@@ -95,6 +110,20 @@ def option(heading: str, target: str) -> str:
     if re.search(r'["`!\\]|\$[\w{($#@*?-]', text):
         return "--column '" + text.replace("'", "'\\''") + "'"
     return f'--column "{text}"'
+
+
+def scoped(table: str, heading: str) -> str:
+    """A position means one in the table of units, unless another table's name comes first."""
+    return heading if table == "units" else f"{table}:{heading}"
+
+
+def without_rows(table: str, grid: Grid, rows: Sequence[int]) -> str:
+    """The flag that leaves out these rows of the grid."""
+    numbers = enumerate(sorted({grid.row_numbers[row] for row in rows}))
+    runs = ([n for _, n in run] for _, run in groupby(numbers, lambda pair: pair[1] - pair[0]))
+    spans = ",".join(f"{run[0]}-{run[-1]}" if run[1:] else str(run[0]) for run in runs)
+    word = ("column" if grid.transposed else "row") + "s" * (len(rows) > 1)
+    return option(scoped(table, f"{word} {spans}"), IGNORE)
 
 
 def _pairs(columns: Columns) -> list[tuple[str, str]]:

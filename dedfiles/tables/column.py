@@ -1,18 +1,27 @@
 """One column of a table: its cells, what it stands for, and its values in dedkit's measures."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
-from dedfiles.cells.grid import UNCALCULATED, Cell, Grid, is_number, text_of
+from dedfiles.cells.grid import Cell, Grid, text_of
 from dedfiles.cells.numbers import shortened
 from dedfiles.faults import report
-from dedfiles.tables.choices import IGNORE, option
-from dedfiles.tables.labels.fields import NUMBERED, Field, word_list
-from dedfiles.tables.labels.headings import Heading, squashed
-from dedfiles.tables.labels.measures import Conversion, conversion, parse
+from dedfiles.tables.choices import IGNORE, option, scoped, without_rows
+from dedfiles.tables.contents import (
+    DASHES,
+    UNLIMITED,
+    flag_of,
+    is_blank,
+    is_formula,
+    is_quantity,
+    is_range,
+    quantity_in,
+)
+from dedfiles.tables.labels.fields import NUMBERED, Field
+from dedfiles.tables.labels.headings import Heading
+from dedfiles.tables.labels.measures import Conversion, Measure, conversion, converts, parse
 from dedmodel.errors import InputError
 
 Values = list[float | None]  # None where a cell takes the default, NaN where it is at fault
@@ -20,13 +29,7 @@ Bases = Mapping[str, Sequence[float | None]]  # for each row, the capacity or th
 T = TypeVar("T")
 
 NAN = float("nan")
-RANGE = re.compile(r"\d\s*(?:[-\u2013,;]|to|\s)\s*\d")
-
-_DASHES = ("-", "--", "\u2013", "\u2014")
-_NONE = ("n/a", "na", "nan", "none", "null", "#n/a")
-_UNLIMITED = ("inf", "infinity", "∞", "unlimited", "no limit", "+inf")
-_QUANTITY = re.compile(r"([$€£¥₹]?)\s*([-+\u2212]?[\d.,' ]*\d(?:[eE][-+]?\d+)?)\s*(\D.{0,20})?")
-_FORMULA = re.compile(r"\d\s*[*·\xd7]?\s*\(?[Ppx](?![a-fh-z])|[Pp]\w*\s*(\^|\*\*|²)")
+_SIZES = ("p_max", "capacity", "duration")  # without one of these, a row says nothing
 _CELLS_SHOWN = 3
 
 
@@ -62,6 +65,11 @@ class Column:
         return {cell for cell in set(self.cells) if not is_blank(cell)}
 
     @property
+    def is_spare(self) -> bool:
+        """Whether it holds something, and stands for no field."""
+        return not self.field and not self.set_aside and bool(self.filled)
+
+    @property
     def label(self) -> str:
         return repr(self.heading.text) if self.heading.text else f"column {self._position}"
 
@@ -79,15 +87,26 @@ class Column:
         if kind == "yes/no":
             return all(flag_of(cell) is not None for cell in self.filled)
         if kind in ("formula", "ranges"):
-            pattern = _FORMULA if kind == "formula" else RANGE
-            return any(pattern.search(text_of(c)) and not is_number(c) for c in self.filled)
+            return any(map(is_formula if kind == "formula" else is_range, self.filled))
         return any(map(is_quantity, self.filled)) != (kind == "text") or not self.filled
+
+    def plain(self) -> list[float | None]:
+        """The numbers as they are written, whatever their measure; None for any other cell."""
+        values: list[float | None] = []
+        for cell in self.cells:
+            try:
+                values.append(self.grid.value(cell))
+            except InputError:
+                values.append(None)
+        return values
+
+    def size(self) -> float:
+        return max((abs(value or 0.0) for value in self.plain()), default=0.0)
 
     def fix(self, target: str) -> str:
         """The option that reads this column as `target`."""
-        prefix = "" if self.table == "units" else f"{self.table}:"
         if self.by_position or "*" in self.heading.text:
-            return option(f"{prefix}#{self._position}", target)
+            return option(scoped(self.table, f"#{self._position}"), target)
         return option(self.heading.text, target)
 
     def error(self, message: str, row: int | None = None) -> InputError:
@@ -98,11 +117,14 @@ class Column:
     def refuse(self, reason: str, *targets: str) -> None:
         """Report the column, with the options that would settle it, and read it no further."""
         ignoring = f"leave it out, give {self.fix(IGNORE)}"
-        advice = f"To {ignoring}; to use it, put its field in place of {IGNORE}"
+        advice = f"To {ignoring}; to use it, put its field and measure in place of {IGNORE}"
         if targets:
             advice = f"To use it, give {' or '.join(map(self.fix, targets))}; to {ignoring}"
         report(self.error(f"{reason}{'' if reason[-1] in '.?' else '.'} {advice}"))
-        self.field, self.set_aside, self.refused = None, True, True
+        self.release(refused=True)
+
+    def release(self, *, refused: bool = False) -> None:
+        self.field, self.set_aside, self.refused = None, True, self.refused or refused
 
     def numbers(
         self,
@@ -119,9 +141,7 @@ class Column:
         try:
             usual = self.conversion(self.measure if self.filled else "", wanted, bases, hours)
         except InputError as error:
-            others = [f"{self.role} ({field.own_measure})" if field.own_measure else self.role]
-            others += [f"{self.role} (MW/period)"] * (field.measure == "MW/h")
-            self.refuse(f"{error}", *others)
+            self.refuse(*self._inconvertible(error))
             return [NAN] * len(self.rows)
 
         def read(cell: Cell, row: int) -> float | None:
@@ -130,7 +150,7 @@ class Column:
             except InputError:
                 if not self.fallback and self._takes_default(cell, required):
                     return None
-                if not (found := _quantity(cell)):
+                if not (found := quantity_in(cell)):
                     raise
                 value = self.grid.value(found[0])
                 factor, of = self.conversion(self._with_own(found[1]), wanted, bases, hours)
@@ -164,26 +184,48 @@ class Column:
                 except InputError:
                     raise self.error(f"cannot read {self.fallback!r}, given after 'or'") from None
                 faults += [] if self.fallback else [(row, str(error))]
-        for count, (row, message) in enumerate(faults[:_CELLS_SHOWN], 1):
-            if count == len(faults[:_CELLS_SHOWN]):
+        for count, (row, message) in enumerate(shown := faults[:_CELLS_SHOWN], 1):
+            if count == len(shown):
                 more = len(faults) - count
                 message += f", as in {more:,} more rows" if more else ""
                 if example and "never calculated" not in message:
-                    role = f"{self.role} ({self.measure})" if self.measure else self.role
-                    message += f". To read such cells as {example}, give "
-                    message += self.fix(f"{role} or {example}")
+                    message += self._remedy([row for row, _ in faults], example)
             report(self.error(message, row))
         return values
 
+    def _remedy(self, rows: list[int], example: str) -> str:
+        """The options for cells that cannot be read."""
+        role = f"{self.role} ({self.measure})" if self.measure else self.role
+        if example == "yes":
+            fixes = (self.fix(f"{role} or {flag}") for flag in ("yes", "no"))
+            return f". To read such cells as yes or as no, give {' or '.join(fixes)}"
+        if self.role not in _SIZES:
+            return f". To read such cells as {example}, give {self.fix(f'{role} or {example}')}"
+        if len(rows) == len(self.rows):
+            return f". To leave the column out, give {self.fix(IGNORE)}"
+        fix = without_rows(self.table, self.grid, [self.rows[row] for row in rows])
+        return f". To leave such rows out, give {fix}"
+
+    def _inconvertible(self, error: InputError) -> tuple[str, ...]:
+        """The reason to refuse the column's measure, and the measures that it may stand for."""
+        assert self.field
+        measure = parse(self.measure) or Measure()
+        if self.field.measure == "MW/h" and measure.kind in ("power", "share") and not measure.time:
+            return str(error), *(f"{self.role} ({self.measure}/{per})" for per in ("h", "period"))
+        if measure.kind == "share" and self.field.own_measure == "MW":
+            base = f"{100 * measure.size:g} MW"
+            advice = f"In place of {base}, put what 1 {self.measure} stands for"
+            return f"{error}. {advice}", f"{self.role} ({base})"
+        is_hourly = self.role == "c1" and converts(self.measure, "$/h")
+        return str(error), *["c0"] * is_hourly
+
     def _takes_default(self, cell: Cell, required: bool) -> bool:
         assert self.field
-        if self.field.default == "no limit" and text_of(cell).casefold() in _UNLIMITED:
+        if self.field.default == "no limit" and text_of(cell).casefold() in UNLIMITED:
             return True
         # "n/a" may well mean "no limit", but a cost that is not available is not zero.
         is_cost = "$" in self.field.measure and self.field.default == "0"
-        return not required and (
-            cell is None or cell in _DASHES or (is_blank(cell) and not is_cost)
-        )
+        return not required and (cell is None or cell in DASHES or (is_blank(cell) and not is_cost))
 
     def _with_own(self, own: str) -> str:
         """The measure of a cell such as "4%", under a heading such as "Ramp (%/min)"."""
@@ -200,28 +242,3 @@ class Column:
             lack = "a capacity" if found.of == "share" else "a fuel price in a like measure"
             raise InputError(f"cannot convert from {measure!r} without {lack}")
         return found
-
-
-def is_blank(cell: Cell) -> bool:
-    return cell is None or (isinstance(cell, str) and (cell in _DASHES or cell.lower() in _NONE))
-
-
-def is_quantity(cell: Cell) -> bool:
-    """A number, perhaps with its measure as in "40 MW", or a formula that would give one."""
-    return is_number(cell) or bool(_quantity(cell)) or text_of(cell).endswith(UNCALCULATED)
-
-
-def flag_of(cell: Cell) -> bool | None:
-    text = text_of(cell)
-    word = text.removesuffix(".0") if is_number(text) else squashed(text)
-    return True if word in word_list("yes") else False if word in word_list("no") else None
-
-
-def _quantity(cell: Cell) -> tuple[str, str] | None:
-    """The number and the measure in "40 MW" or "$23.50"."""
-    found = _QUANTITY.fullmatch(cell) if isinstance(cell, str) and len(cell) < 60 else None
-    if not found or not is_number(found[2]):
-        return None
-    measure = found[1] + (found[3] or "")
-    is_name = len(measure) == 1 and measure.isalpha() and measure != "h"  # as in "2A"
-    return (found[2], measure) if parse(measure) and not is_name else None

@@ -36,11 +36,13 @@ def find_header(grid: Grid, merit: Merit) -> Header:
     return Header(view, _headings(view.rows, *place[1:]) if view.rows else [], place[1], best[0])
 
 
-def rows_below(header: Header, has_remarks: bool) -> tuple[list[Heading], list[int]]:
-    """The headings with any row of measures folded in, and the rows that hold data."""
+def rows_below(
+    header: Header, has_remarks: bool, left_out: set[int]
+) -> tuple[list[Heading], list[int], list[int]]:
+    """The headings with any row of measures folded in, the rows of data, and those of remarks."""
     grid, headings, top, _ = header
     line = grid.rows[top] if top >= 0 and grid.rows else None
-    rows = [k for k in range(top + 1, len(grid.rows)) if grid.rows[k] != line]
+    rows = [k for k in range(top + 1, len(grid.rows)) if grid.rows[k] != line and k not in left_out]
     if rows and line and not all(h.measure or not h.name for h in headings[1:] or headings):
         cells = [
             None if c == above else c for c, above in zip(grid.rows[rows[0]], line, strict=True)
@@ -52,7 +54,9 @@ def rows_below(header: Header, has_remarks: bool) -> tuple[list[Heading], list[i
                 Heading.of(f"{heading.text} ({measure})") if measure else heading
                 for heading, measure in zip(headings, measures, strict=True)
             ]
-    return headings, [k for k in rows if not (has_remarks and _is_remark(grid, k))]
+    remarks = {k for k in rows if has_remarks and _is_remark(grid, k)}
+    titles = set(range(top)) - left_out
+    return headings, [k for k in rows if k not in remarks], sorted(titles | remarks)
 
 
 def _places(lines: Sequence[Sequence[Cell]], headed: bool) -> Iterator[tuple[int, bool]]:

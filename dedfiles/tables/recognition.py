@@ -4,13 +4,16 @@ import re
 from collections.abc import Sequence
 
 from dedfiles.cells.grid import Grid, is_number
-from dedfiles.tables.choices import Choices
+from dedfiles.faults import report
+from dedfiles.tables.choices import IGNORE, Choices
 from dedfiles.tables.column import Column
 from dedfiles.tables.header import find_header
 from dedfiles.tables.labels.fields import NUMBERED, Meaning, meanings
 from dedfiles.tables.labels.headings import Heading
-from dedfiles.tables.labels.measures import converts, parse
+from dedfiles.tables.labels.measures import Measure, converts, parse
 from dedfiles.tables.labels.names import UnitNames
+
+ADDING = ("variable_om", "hourly_om", "renewable")  # several columns may give these
 
 _TELLING = ("p_max", "capacity", "demand")  # a line with one of these is a header, not names
 _LETTER_MERIT = 0.25  # a to f may as well be the names of units
@@ -42,18 +45,21 @@ def merit_of(
             field = found[0].field
             weight = _LETTER_MERIT if field.kind == "letter" else 1
             worth[field.name] = weight + 5 * (field.name in _TELLING)
-    return sum(worth.values())
+    return sum(worth.values()) if set(worth) - set("abcdef") or names else 0
 
 
 def recognise(column: Column) -> None:
     """Of the fields that the heading may stand for, take the one that the cells bear out."""
 
-    def fit(meaning: Meaning) -> tuple[bool, bool, bool]:
+    def fit(meaning: Meaning) -> tuple[bool, ...]:
         field, measure = meaning
         converted = converts(measure, field.measure) if field.own_measure else not measure
         agrees = converted or not measure or field.kind in ("text", "formula", "ranges", "letter")
         is_special = field.kind in ("yes/no", "formula", "ranges") and bool(column.filled)
-        return column.holds(field.kind), agrees, is_special
+        is_alike = (parse(measure) or Measure()).kind == (
+            parse(field.own_measure) or Measure()
+        ).kind
+        return column.holds(field.kind), agrees, is_special, is_alike and bool(measure)
 
     if is_number(column.heading.text) or not (found := meanings(column.table, column.heading)):
         return
@@ -66,6 +72,29 @@ def recognise(column: Column) -> None:
         if (other := next(lenient, best if is_own else None)) is None:
             return
         best = other
+    is_amount = best.measure or (column.holds("number") and not column.holds("yes/no"))
+    if best.field.kind == "yes/no" and is_amount and column.heading.key not in ("on", "status"):
+        return
     column.field, column.measure = best
     if NUMBERED in best.field.name:
         column.number = int(next(iter(re.findall(r"\d{1,4}", column.heading.name)), 0))
+
+
+def settle_rivals(columns: Sequence[Column]) -> None:
+    """Of the columns for one field, those that the user chose come first."""
+    by_role: dict[str, list[Column]] = {}
+    for column in columns:
+        if column.field and column.role not in ADDING:
+            by_role.setdefault(column.role, []).append(column)
+    for role, rivals in by_role.items():
+        chosen = [column for column in rivals if column.chosen]
+        is_text = rivals[0].field is not None and rivals[0].field.kind == "text"
+        kept = chosen or (rivals if is_text else [c for c in rivals if c.filled] or rivals[:1])
+        for column in set(rivals) - set(kept):
+            column.release()
+        first, *others = kept
+        may_add = chosen and role in ("demand", "forecast", first.table)
+        for other in () if is_text or may_add else others:
+            fixes = f"keep one with {other.fix(IGNORE)} or {first.fix(IGNORE)}"
+            report(other.error(f"{first.label} and {other.label} both give {role}; {fixes}"))
+            other.release(refused=True)

@@ -1,41 +1,33 @@
 """Columns that stand for no field: refused if they may bear on the dispatch, else only named."""
 
-import difflib
 import re
 from collections.abc import Collection, Sequence
 
 from dedfiles.cells.grid import is_number, text_of
 from dedfiles.cells.numbers import marks_of, shortened
 from dedfiles.faults import report
-from dedfiles.tables.column import Column, flag_of, is_quantity
+from dedfiles.tables.advice import advice_for
+from dedfiles.tables.column import Column
+from dedfiles.tables.contents import flag_of, is_quantity, is_telling
 from dedfiles.tables.labels.fields import (
     NUMBERED,
-    Words,
-    fields_of,
-    lexicon,
+    all_words,
     phrases,
     word_list,
     words_of,
 )
-from dedfiles.tables.labels.headings import Heading, squashed
-from dedfiles.tables.labels.measures import Measure, converts, parse
+from dedfiles.tables.labels.headings import Heading
+from dedfiles.tables.labels.measures import Measure, parse
 from dedmodel.errors import note
 
 _YEARS = range(1880, 2101)
 _NAMES_SHOWN = 60
-_OUT_OF_SERVICE = re.compile(
-    r"out of service|not in service|unavailable|not available|on outage|mothballed|derated|"
-    r"must.run|(in|under|for) maintenance|"
-    r"^(retired|offline|off|outage|maintenance|decommissioned)$",
-    re.IGNORECASE,
-)
-_MAY_BEAR = "it may bear on the dispatch"
 
 
 def account_for(columns: Sequence[Column], absent: Collection[str]) -> None:
     """Judge the spare columns, and note how the others were read. `absent` fields have none."""
     for column in columns:
-        if not column.field and not column.set_aside and column.filled:
+        if column.is_spare:
             _judge(column, absent, is_last=column is columns[-1])
     if not columns:
         return
@@ -56,7 +48,7 @@ def bears(heading: Heading, *, is_name: bool = False) -> bool | None:
 
     Where the heading may be the name of a plant, its words describe nothing.
     """
-    words, measure = _words(heading), parse(heading.measure) or Measure()
+    words, measure = all_words(heading), parse(heading.measure) or Measure()
     if any(phrase <= words for phrase in phrases("elsewhere")):
         return False
     if measure.time == "year" or measure.kind in ("year", "other", "impedance"):
@@ -73,18 +65,13 @@ def bears(heading: Heading, *, is_name: bool = False) -> bool | None:
     return False if describes and not is_name else None
 
 
-def nearest_field(column: Column, absent: Collection[str]) -> str | None:
-    """The field of which the heading is a misspelling."""
-    key, known = column.heading.key, fields_of(column.table)
-    spellings = {
-        squashed(text): name
-        for name in absent
-        for text in (*known[name].headings, name)
-        if len(squashed(text)) > 3 and NUMBERED not in text and "(" not in text
-    }
-    near = difflib.get_close_matches(key, spellings, n=1, cutoff=0.85)
-    near = near or [spelling for spelling in spellings if sorted(spelling) == sorted(key)]
-    return spellings[near[0]] if near else None
+def _holds_codes(column: Column) -> bool:
+    """The last word says what a column is: a "Price zone" is a zone, and no price."""
+    heading = column.heading
+    last = words_of("".join(re.findall(r"[A-Z]?[a-z]+|[A-Z]+", heading.name)[-1:]))
+    is_kind = last & word_list("kinds") and not all_words(heading) & word_list("binding_as_kind")
+    is_whole = all(value is None or value.is_integer() for value in column.plain())
+    return bool(is_kind) and is_whole and not heading.measure and column.table != "demand"
 
 
 def _judge(column: Column, absent: Collection[str], is_last: bool) -> None:
@@ -95,31 +82,32 @@ def _judge(column: Column, absent: Collection[str], is_last: bool) -> None:
         report(column.error(f"{message} {column.fix('ignore')}", row))
         column.refused = True
         return
-    verdict = bears(heading)
+    verdict = False if _holds_codes(column) else bears(heading)
     texts = sorted(text_of(cell) for cell in column.filled if not is_quantity(cell))
-    if found := next(filter(_is_telling, texts), None):
+    measures = [text for text in texts if text in ("kW", "GW", "kWh", "GWh")]
+    if found := next(filter(is_telling, texts), None):
         is_status = "on" in absent and column.holds("yes/no")
         column.refuse(f"{shortened(found)!r} may bear on the dispatch", *["on"] * is_status)
+    elif measures:
+        reason = f"{measures[0]!r} may be the measure of another column; give it after that field"
+        column.refuse(reason)
     elif verdict is False or _is_neutral(column, verdict):
         return
-    elif has_numbers or any(map(column.holds, ("yes/no", "formula"))):
-        if near := nearest_field(column, absent):
-            column.refuse(f"unknown column {column.label}; did you mean {near!r}?", near)
-        else:
-            advice, targets = _advice(column, absent)
-            column.refuse(f"unknown column {column.label}; {advice}", *targets)
-    elif verdict and (column.holds("ranges") or _words(heading) & word_list("binding_as_text")):
-        column.refuse(f"unknown column {column.label}; {_MAY_BEAR}", *_advice(column, absent)[1])
-
-
-def _is_telling(text: str) -> bool:
-    """A remark that a unit is out, or a measure that would apply to the row's numbers."""
-    return bool(_OUT_OF_SERVICE.search(text)) or text in ("kW", "GW", "kWh", "GWh")
+    elif (
+        has_numbers
+        or any(map(column.holds, ("yes/no", "formula")))
+        or (
+            verdict
+            and (column.holds("ranges") or all_words(heading) & word_list("binding_as_text"))
+        )
+    ):
+        reason, targets = advice_for(column, absent)
+        column.refuse(f"unknown column {column.label}; {reason}", *targets)
 
 
 def _is_neutral(column: Column, verdict: bool | None) -> bool:
     """Whether the values would change nothing, or merely number or date the rows."""
-    texts, words = set(map(text_of, column.filled)), _words(column.heading)
+    texts, words = set(map(text_of, column.filled)), all_words(column.heading)
     values = [_plain(text) for text in column.texts if text in texts]
     is_off = all(v == 0 for v in values) or all(t.lower() in ("false", "no", "n") for t in texts)
     if is_off and not words & word_list("binding_at_zero"):
@@ -132,35 +120,6 @@ def _is_neutral(column: Column, verdict: bool | None) -> bool:
     if (column.index == 0 and values in counts) or all(value in _YEARS for value in values):
         return column.table == "units" or column.index == 0
     return len(texts) == 1 and flag_of(next(iter(texts))) is True
-
-
-def _advice(column: Column, absent: Collection[str]) -> tuple[str, list[str]]:
-    """Why the column is refused, and the absent fields that its words, measure and cells fit."""
-    known, heading, words = fields_of(column.table), column.heading, _words(column.heading)
-
-    def fits(name: str) -> bool:
-        field = known[name]
-        agrees = (
-            not heading.measure or name == "fuel_price" or converts(heading.measure, field.measure)
-        )
-        return column.holds(field.kind) and agrees
-
-    for hint in lexicon()["hints"]:
-        if words & set(hint.get("words", "").split()) or re.search(
-            hint.get("key", "$^."), heading.key
-        ):
-            targets = [name for name in hint["fields"].split() if name in absent and fits(name)]
-            if targets or ("advice" in hint and column.table in ("units", "fuels")):
-                return hint.get("advice", _MAY_BEAR), targets[:3]
-    if column.holds("yes/no") and not heading.measure:
-        return "it marks some rows, which may bear on the dispatch", []
-    by_measure = [name for name in absent if heading.measure and known[name].own_measure]
-    targets = [name for name in by_measure if fits(name) and NUMBERED not in name]
-    return _MAY_BEAR, targets if 0 < len(targets) <= 4 else []
-
-
-def _words(heading: Heading) -> Words:
-    return words_of(heading.name) | words_of(heading.aside)
 
 
 def _plain(text: str) -> float | None:

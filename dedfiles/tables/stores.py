@@ -5,8 +5,8 @@ import math
 from dedfiles.cells.grid import Grid
 from dedfiles.tables.choices import Choices
 from dedfiles.tables.column import NAN, Values
+from dedfiles.tables.doubts import doubt_shares, read_percentages
 from dedfiles.tables.labels.names import UnitNames
-from dedfiles.tables.shares import doubt_shares, read_percentages
 from dedfiles.tables.table import Table, by_row
 from dedmodel.data.storage import Storage
 

@@ -1,6 +1,5 @@
 """A grid with its header found and each column given a field, or found to have none."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
@@ -9,19 +8,20 @@ from typing import Any, TypeVar
 
 from dedfiles.cells.grid import Grid, is_number, text_of
 from dedfiles.faults import any_faults, report
-from dedfiles.tables.choices import IGNORE, Choice, Choices, option
+from dedfiles.tables.choices import IGNORE, Choice, Choices, without_rows
 from dedfiles.tables.column import NAN, Bases, Column, Values
+from dedfiles.tables.folding import unfolded
 from dedfiles.tables.header import Header, find_header, rows_below
 from dedfiles.tables.labels.fields import fields_of, meanings
-from dedfiles.tables.labels.headings import TOTALS, Heading, squashed
+from dedfiles.tables.labels.headings import Heading, squashed
 from dedfiles.tables.labels.names import UnitNames
-from dedfiles.tables.recognition import fields_in, merit_of, recognise
-from dedfiles.tables.spare import account_for, nearest_field
+from dedfiles.tables.missing import report_headless, report_missing
+from dedfiles.tables.recognition import ADDING, fields_in, merit_of, recognise, settle_rivals
+from dedfiles.tables.spare import account_for
 from dedmodel.errors import InputError, note
 
 R = TypeVar("R")
 
-_ADDING = ("variable_om", "hourly_om", "renewable")  # several columns may give these
 _NAMES_ALONE = ("buses", "contingencies")  # in these, a row without numbers is no remark
 
 
@@ -33,6 +33,7 @@ class Table:
     rows: list[int]  # of the grid, below the header
     choices: Choices
     merit: float = 0
+    remarks: Sequence[int] = ()  # the grid's rows of titles, comments and footnotes
     period_hours: float | None = None
 
     @classmethod
@@ -48,16 +49,15 @@ class Table:
         given = fields_in(grid, kind, choices) if names else set()
         if names and set(unless) <= given:
             names = None
-        elif names and (found := meanings(kind, Heading.of(grid.rows[0][0]))):
-            if found[0].field.name in ("unit", "bus") and not names.every(text_of(grid.rows[0][0])):
-                view = grid.turned()  # the corner says that the names run down
-                return cls._under(
-                    Header(view, [*map(Heading.of, view.rows[0])], 0), kind, choices, names
-                )
+        elif names and _names_run_down(grid, kind, names):
+            view = grid.turned()
+            return cls._under(
+                Header(view, [*map(Heading.of, view.rows[0])], 0), kind, choices, names
+            )
         header = find_header(grid, lambda line: merit_of(line, kind, choices, names))
         if not header.merit and not grid.headed and any(map(is_number, next(iter(grid.rows), ()))):
             return cls.bare(grid, kind, choices)
-        return cls._under(header, kind, choices, names)
+        return cls._under(unfolded(header, kind), kind, choices, names)
 
     @classmethod
     def bare(cls, grid: Grid, kind: str, choices: Choices) -> "Table":
@@ -68,10 +68,14 @@ class Table:
     def _under(
         cls, header: Header, kind: str, choices: Choices, names: UnitNames | None = None
     ) -> "Table":
-        headings, rows = rows_below(header, not (choices.trusted and kind in _NAMES_ALONE))
+        left_out = choices.left_out(kind, header.grid.row_numbers)
+        has_remarks = not (choices.trusted and kind in _NAMES_ALONE)
+        headings, rows, remarks = rows_below(header, has_remarks, left_out)
+        if left_out:
+            note(f"{header.grid.place}: left out {len(left_out):,} of its rows, as asked")
         uses = Counter(squashed(heading.text) for heading in headings)
         own = {field.heading for field in fields_of(kind).values()}
-        table = cls(kind, header.grid, [], rows, choices, header.merit)
+        table = cls(kind, header.grid, [], rows, choices, header.merit, remarks)
         for index, heading in enumerate(headings):
             column = Column(header.grid, kind, index, heading, rows)
             column.by_position = not heading.text or uses[squashed(heading.text)] > 1
@@ -82,7 +86,7 @@ class Table:
                 column.set_aside = True
             elif heading.text in own or not (names and names.every(heading.text)):
                 recognise(column)
-        table._settle_rivals()
+        settle_rivals(table.columns)
         return table
 
     def __contains__(self, field: str) -> bool:
@@ -95,8 +99,7 @@ class Table:
         return [c for c in self.columns if c.field and c.field.name in fields]
 
     def spare(self) -> list[Column]:
-        """The columns that hold something and stand for no field."""
-        return [c for c in self.columns if not c.field and not c.set_aside and c.filled]
+        return [column for column in self.columns if column.is_spare]
 
     def assign(self, column: Column, field: str) -> None:
         column.field = fields_of(self.kind)[field]
@@ -113,7 +116,7 @@ class Table:
     def release(self, *columns: Column) -> None:
         """These columns turn out to say nothing that is needed."""
         for column in columns:
-            column.field, column.set_aside = None, True
+            column.release()
 
     def unassign(self, *columns: Column) -> None:
         """These columns are not what their headings seemed to say, and are judged as spare."""
@@ -122,9 +125,8 @@ class Table:
 
     def withdraw(self, *columns: Column) -> None:
         """These columns were reported, and are read no further."""
-        self.release(*columns)
         for column in columns:
-            column.refused = True
+            column.release(refused=True)
 
     def with_rows(self, positions: Sequence[int]) -> "Table":
         rows = [self.rows[position] for position in positions]
@@ -193,15 +195,11 @@ class Table:
         wanted = fields or [name for name, field in known.items() if field.default == "required"]
         absent = [field for field in wanted if field not in self]
         if absent and not self.merit and self.grid.rows and not self.all(*known):
-            report(self._headless(wanted))
+            report_headless(self.columns, wanted)
             self.withdraw(*self.columns)
             return False
-        listed = ", ".join(column.label for column in self.columns[:20] if column.heading.text)
         for field in absent:
-            near = [c for c in self.spare() if nearest_field(c, self._absent()) == field]
-            fix = near[0].fix(field) if near else option("HEADING", field)
-            message = f"there is no column {field!r} among {listed or 'its columns'}"
-            report(self.grid.error(f"{message}; name the one that gives it with {fix}"))
+            report_missing(field, self.columns, self.absent())
         return not absent
 
     def finish(self) -> None:
@@ -209,7 +207,7 @@ class Table:
         if rest := self.choices.for_the_rest(self.kind):
             for column in self.spare():
                 self.apply(column, rest)
-        account_for(self.columns, self._absent())
+        account_for(self.columns, self.absent())
 
     def take_the_rest(self) -> None:
         """Give the columns that stand for nothing to the field that "*" names, if one does."""
@@ -218,15 +216,11 @@ class Table:
                 if column.holds("number"):
                     self.apply(column, rest)
 
-    def drop_totals(self, summed: str) -> None:
-        """Leave out a last row called "Total", unless its figure shows that it is no sum."""
-        last = self.grid.rows[self.rows[-1]] if len(self.rows) > 1 else ()
-        labels = [cell for cell in last[:3] if isinstance(cell, str) and not is_number(cell)]
-        if summed not in self or not labels or Heading.of(labels[0]).key not in TOTALS:
-            return
-        *others, figure = (self.grid.value(c) if is_number(c) else 0 for c in self[summed].cells)
-        if not figure or math.isclose(figure, sum(others), rel_tol=1e-3) or "count" in self:
-            self.grid.notice("ignored the row of totals", self.rows.pop())
+    def refuse_rows(self, rows: Sequence[int], reason: str) -> None:
+        """Report these rows of the grid, at the first of them."""
+        fix = without_rows(self.kind, self.grid, rows)
+        which = "it" if len(rows) == 1 else f"all {len(rows):,} such rows"
+        report(self.grid.error(f"{reason}. To leave {which} out, give {fix}", rows[0]))
 
     def records(
         self, make: Callable[..., R], rows: Iterable[tuple[int, dict[str, Any]]], kind: str
@@ -242,41 +236,17 @@ class Table:
                     report(self.grid.error(f"{name}{error}", self.rows[row]))
         return records
 
-    def _absent(self) -> list[str]:
+    def absent(self) -> list[str]:
         given = {column.field.name for column in self.columns if column.field}
-        return [field for field in fields_of(self.kind) if field not in given or field in _ADDING]
+        return [field for field in fields_of(self.kind) if field not in given or field in ADDING]
 
-    def _settle_rivals(self) -> None:
-        """Of the columns for one field, those that the user chose come first."""
-        by_role: dict[str, list[Column]] = {}
-        for column in self.columns:
-            if column.field and column.field.kind != "text" and column.role not in _ADDING:
-                by_role.setdefault(column.role, []).append(column)
-        for role, rivals in by_role.items():
-            chosen = [column for column in rivals if column.chosen]
-            first, *others = chosen or [column for column in rivals if column.filled] or rivals[:1]
-            self.release(*(c for c in rivals if not any(c is kept for kept in (first, *others))))
-            for other in () if chosen and role in ("demand", "forecast", self.kind) else others:
-                report(
-                    other.error(
-                        f"{first.label} and {other.label} both give {role}; keep one with "
-                        f"{other.fix(IGNORE)} or {first.fix(IGNORE)}"
-                    )
-                )
-                self.withdraw(other)
-        for column in self.columns:
-            if column.chosen and column.field and column.field.kind == "text":
-                self.release(*(c for c in self.all(column.role) if not c.chosen))
 
-    def _headless(self, wanted: Collection[str]) -> InputError:
-        shown = ", ".join(text_of(cell)[:30] for cell in self.grid.rows[0][:12])
-        example = ("p_min", "p_max", "c1") if self.kind == "units" else wanted
-        fixes = " ".join(c.fix(field) for c, field in zip(self.columns, example, strict=False))
-        return self.grid.error(
-            f"found no header: this row holds {shown}. Say what each column is, in the manner of "
-            f"{fixes}. The fields are {', '.join(list(fields_of(self.kind))[:24])}",
-            0,
-        )
+def _names_run_down(grid: Grid, kind: str, names: UnitNames) -> bool:
+    """Whether the corner says so."""
+    found = meanings(kind, Heading.of(corner := grid.rows[0][0]))
+    return (
+        bool(found) and found[0].field.name in ("unit", "bus") and not names.every(text_of(corner))
+    )
 
 
 def _is_faulty(value: Any) -> bool:

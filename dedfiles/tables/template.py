@@ -13,7 +13,8 @@ from dedfiles.tables.labels.headings import Heading
 from dedfiles.tables.periods.series import LAYOUTS
 from dedfiles.tables.titles import kind_of, table_files
 from dedfiles.tables.units.costs import COST
-from dedfiles.tables.units.fleet import EMISSION, OPERATION
+from dedfiles.tables.units.fleet import EMISSION
+from dedfiles.tables.units.operation import OPERATION
 from dedmodel.data.grid import Line, Tie
 from dedmodel.data.group import Group
 from dedmodel.data.problem import Problem

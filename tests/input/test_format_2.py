@@ -131,7 +131,8 @@ def test_the_demand_of_buses_in_its_usual_shapes(folder, tables):
 def test_a_grid_as_other_tools_write_it(folder):
     problem = folder(
         demand="",
-        buses="Bus ID,Bus Name,BaseKV,MW Load,MVAR Load,Area\n1,Abel,138,0,0,1\n2,Adams,138,97,20,1",
+        buses="Bus ID,Bus Name,BaseKV,MW Load,MVAR Load,Area\n"
+        "1,Abel,138,0,0,1\n2,Adams,138,97,20,1",
         lines="fbus,tbus,r,x,b,rateA,ratio,status\n1,2,0.01,0.1,0,0,0,1\n1,2,0.01,0.1,0,50,1,1\n"
         "1,2,0.01,0.1,0,50,0,0",
         ties="Name,From area,To area,Capacity (MW),Tariff\nDC,Abel,Adams,30,2",
@@ -155,6 +156,11 @@ def test_a_store_and_a_curtailable_source_as_people_state_them(folder):
     assert problem.storage == (Storage(name="B", **sizes, **shares),)
     assert problem.columns == ("Coal", "Gas", "Wind", "B", "shed")
     assert problem.renewables[0].forecast == (4, 5, 6, 7)
+
+
+def test_the_measure_tells_a_stores_power_from_its_capacity(folder):
+    (store,) = folder(batteries="Name,Power (MW),Capacity (MWh),Initial SOC (%)\nB,5,20,50").storage
+    assert (store.charge_max, store.energy_max, store.energy_initial) == (5, 20, 10)
 
 
 def test_options_secure_a_grid_or_leave_it_out(folder):

@@ -3,7 +3,9 @@
 import io
 import re
 import shlex
+import tomllib
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -14,6 +16,8 @@ from dedkit import InputError
 pytestmark = pytest.mark.filterwarnings("ignore::dedkit.InputWarning")
 
 BASE = {"Name": ("Ash", "Elm"), "Pmax": (200, 100), "c1": (20, 30)}
+STRANGERS = tomllib.loads(Path(__file__).with_name("strangers.toml").read_text(encoding="utf-8"))
+OPTIONS = re.compile(r"""(--column ("[^"]*"|'[^']*') ?)+""")
 
 
 @pytest.fixture
@@ -49,6 +53,39 @@ def values(problem, field):
     return [getattr(unit, field) for unit in problem.units]
 
 
+@pytest.mark.parametrize("stranger", STRANGERS.values(), ids=list(STRANGERS))
+def test_a_table_is_read_rightly_at_once_or_with_the_options_offered(load, stranger):
+    files, columns = (stranger.get("units", table({})), stranger.get("demand", 150)), []
+    if stranger.get("asks"):
+        offers = filter(None, map(OPTIONS.search, refusal(load, *files).splitlines()))
+        columns = [fix for offer in offers for fix in fixes(offer[0])]
+    problem = load(*files, columns=columns)
+    for field, expected in stranger["expected"].items():
+        if field == "on":
+            assert list(map(list, values(problem, field))) == expected
+        else:
+            found = getattr(problem, field, None) or values(problem, field)
+            assert found == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_row_for_each_day_and_a_column_for_each_hour(load):
+    rows = [
+        ["Date", *range(1, 25), "Peak"],
+        *([f"2024-03-0{d}", *range(d, d + 25)] for d in (1, 2)),
+    ]
+    problem = load(table({}), "\n".join(",".join(map(str, row)) for row in rows))
+    assert problem.demand == (*range(1, 25), *range(2, 26))
+    assert problem.period_labels[25] == "2024-03-02 01:00"
+
+
+def test_a_switch_of_some_equipment_is_not_the_units_status(load):
+    assert "'off' may bear" in refusal(load, table({"Duct firing": ("on", "off")}))
+
+
+def test_a_reserve_may_be_a_share_of_the_demand(load):
+    assert load(table({}), "Load,Reserve (% of load)\n100,5\n200,10").reserve == (5, 20)
+
+
 @pytest.mark.parametrize(
     ("field", "headings"),
     [
@@ -56,6 +93,11 @@ def values(problem, field):
         ("p_max", "Rated power; Existing_Cap_MW; Maximum generation limit; PMax MW; Size (MW)"),
         ("p_max", "Nameplate Capacity (MW); EcoMax; Upper limit; Available capacity (MW); Pg,max"),
         ("p_min", "Min stable level; MinMW; Minimum load (MW); Technical minimum; Pi min; MSG"),
+        ("p_max", "Net dependable capacity (MW); MCR (MW); Offered MW; Design capacity; HSL"),
+        ("c0", "Standby cost ($/h); Running cost ($/h); Cost at zero output; cp0_eur"),
+        ("c1", "Tariff ($/MWh); Grenzkosten (€/MWh); usd_per_mwh; Energy charge"),
+        ("ramp_up", "Max up (MW/h); Positive gradient (MW/h); Response rate (MW/h)"),
+        ("ramp_down", "Max decline (MW/h); Down (MW/h); Run-down rate"),
         ("c0", "No-load ($/h); NoLoadCost; Fixed cost (€/h); Constant term; Standing charge"),
         ("c0", "Idle cost (Rs/hr); Fixed O&M ($/h); no_load_cost_usd_per_h; Fixed cost (a)"),
         ("c1", "Cost; Marginal cost (£/MWh); SRMC; Offer price; Price; $/MWh; Fuel cost"),
@@ -82,7 +124,7 @@ def test_a_field_answers_to_the_usual_headings(load, field, headings):
         ({"Minimum (% of capacity)": (40, 25)}, "p_min", [80, 25]),
         ({"Min load": ("40%", "25 MW")}, "p_min", [80, 25]),
         ({"p_min_pu": (0.4, 0.25)}, "p_min", [80, 25]),
-        ({"Pmin (kW)": (500, 0)}, "p_min", [0.5, 0]),
+        ({"Pmin (kW)": (500, 0), "Pmax": ("2 MW", "1 MW")}, "p_min", [0.5, 0]),
         ({"Ramp (%/min)": (0.5, 2)}, "ramp_down", [60, 120]),
         ({"Ramp per min": ("1%", "2%")}, "ramp_up", [120, 120]),
         ({"ramp_limit_up": (0.2, "")}, "ramp_up", [40, None]),
@@ -185,6 +227,7 @@ def test_numbered_columns_make_a_cost_curve(load, text, curve):
         {"Start-up cost ($)": (900, 40), "Min Down Time Hr": (8, 1), "QMax MVAR": (60, 40)},
         {"Fixed cost ($/kW-yr)": (40, 12), "capital_cost": (9, 8), "efficiency": (0.4, 0.5)},
         {"CO2 (t/MWh)": (0.9, 0.4), "FOR": (0.04, 0.1), "committable": ("False", "False")},
+        {"Price zone": (1, 2), "In-service year": (1971, 1990), "Cost centre": (41, 17)},
         {"Opened": (1971, 1990), "Capacity (MW)": (210, 110), "Derating": (0, 0)},
     ],
 )
@@ -306,6 +349,7 @@ def test_a_header_over_two_rows(load):
         ("name,bus,power\nMill,East,45\nTown,West,30", (75,), 1),
         ("No.,Customer,Load (kW)\n1,Mill,45000\n2,Town,30000\nTotal,,75000", (75,), 1),
         ("Load,MW\nMill,45\nTown,30", (75,), 1),
+        ("Period,Load,Interval (min)\n1,80,30\n2,90,30", (80, 90), 0.5),
         ("Bus,Pd,Qd\n1,45,9\n2,30,8", (75,), 1),
         ("Hour,Site,Load\n1,Mill,45\n2,Mill,50\n1,Town,35\n2,Town,40", (80, 90), 1),
         ("Hour,Load,Temperature,Holiday\n1,80,12.5,0\n2,90,13,1", (80, 90), 1),

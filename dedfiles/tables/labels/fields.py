@@ -32,7 +32,7 @@ TIMED = (
 NUMBERED = "#"  # in a field's name, and among the words of a heading, where a number stands
 
 _KINDS = ("text", "yes/no", "formula", "ranges", "letter", "number")
-_CHUNK = re.compile(r"\d+|[A-Z]{2,}(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+|#")
+_CHUNK = re.compile(r"\d+|[A-Z]{2,}(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+|[#%]")
 _LONGEST_WORD = 30
 
 
@@ -128,6 +128,10 @@ def words_of(text: str) -> Words:
         is_number = word.isdigit() or (word == NUMBERED and bool(words) and not chunks)
         words += [NUMBERED] if is_number else [known.get(w, w) for w in _split(word) or [word]]
     return frozenset(words)
+
+
+def all_words(heading: Heading) -> Words:
+    return words_of(heading.name) | words_of(heading.aside)
 
 
 @cache

@@ -11,6 +11,7 @@ from dedfiles.tables.labels.measures import parse
 TOTALS = ("total", "totals", "sum", "grandtotal")
 
 _BRACKETED = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)(?:[)\]}]|$)")
+_FUNCTION = re.compile(r"[CFcf]_?i? ?\(P_?[Gg]?i?\)")
 _BREAK = re.compile(r"(?:[ _,]+in)?[ _,]+|(?<=[a-z])(?=[kMG]W|%)|/(?=[kmgKMG][wW]$)")
 # Alone at the end of a heading, these are more often words or letters than measures.
 _NO_MEASURE = re.compile(
@@ -48,9 +49,13 @@ def squashed(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _heading(text: str) -> Heading:
+    if text in ("kW", "KW", "GW"):
+        return Heading(text, "MW", "mw", text)
     if text.isalnum() and not text.endswith(("W", "Wh")):
         return Heading(text, text, squashed(text))
     text = " ".join(text.split())
+    if _FUNCTION.fullmatch(text):
+        return Heading(text, "cost function", "costfunction")
     inside = [found.strip() for found in _BRACKETED.findall(text) if found.strip(" -")]
     inside = [found.removeprefix("in ") for found in inside]
     measures = [found for found in inside if found not in "abcdef" and parse(found)]
@@ -58,7 +63,7 @@ def _heading(text: str) -> Heading:
     name = " ".join(_BRACKETED.sub(" ", text).split())
     if measures:
         return Heading(text, name or text, squashed(name), measures[-1], aside)
-    if "/" in name and parse(name, any_currency=False) and " " not in name:
+    if "/" in name and parse(name, any_currency=False) and not re.search("(?i) |max", name):
         return Heading(text, name, "", name, aside)
     for gap in _BREAK.finditer(name):
         tail = name[gap.end() :]

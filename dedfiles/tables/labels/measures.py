@@ -26,7 +26,7 @@ _SPELLINGS: dict[str, dict[float, str]] = {
     "year": {1: "a y yr year years annum month months mo week weeks"},
     "money": {
         1e-3: "mill mills",
-        1e-2: "¢ c ct cts cent cents p",
+        1e-2: "¢ c ct cts cent cents usc p pence ps paise øre öre fen sen",
         1: f"{_CURRENCIES} cost money currency",
         1e3: " ".join(f"k{sign} {sign}k" for sign in _CURRENCIES.split()),
         1e6: " ".join(f"m{sign}" for sign in _CURRENCIES.split()),
@@ -48,12 +48,17 @@ _UNITS = {
     for size, words in sizes.items()
     for word in words.split()
 }
+_WHOLES = (  # of which a percentage may be one
+    "(?:(?:rated|max(?:imum)?|installed|nominal|nameplate|full) )(?:capacity|power|output|load)"
+    "|capacity|cap|p_?max|p_?nom|rating|rated|max(?:imum)?|nameplate|nominal|mcr"
+)
 _TIDYING = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
         (r"(?<![a-z])(p\. ?u\.?|per[ _]unit)(?![a-z])", "pu"),
         (r"[ _]*(?<![a-z])per(?![a-z])[ _]*", "/"),
-        (r"(?<=[%a-z])[ _]*(of[ _])?(capacity|p_?max|p_?nom|rating|rated|max(imum)?)\b", ""),
+        (rf"(?<=[%a-z])[ _]*(of[ _](the )?)?({_WHOLES})\b", ""),
+        (r"(?<=%)[ _]*(of[ _])?(load|demand|peak( load| demand)?)$", ""),
         (r"(?<=wh)[ _(-]?(th|t|thermal|fuel)(?![a-z])", "th"),
         (r"(?<=w)(h?)[ _(-]?(el?|ac|net)(?![a-z])", r"\1"),
         (r"(?<=[kmg]w)(yr|year|month|day)", r" \1"),
@@ -109,7 +114,7 @@ def parse(text: str, *, any_currency: bool = True) -> Measure | None:
 
 
 def _divided(measure: Measure, kind: str, size: float, count: float, exponent: int) -> Measure:
-    measure = measure._replace(scale=measure.scale / count / size**exponent)
+    measure = measure._replace(scale=measure.scale / (count * size) ** exponent)
     if kind in ("power", "energy"):
         time = measure.time or ("h" if kind == "energy" else "")
         return measure._replace(power=measure.power + exponent, time=time)

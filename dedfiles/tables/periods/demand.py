@@ -1,25 +1,29 @@
 """The demand table: a row for each period, for each customer or bus, or for each of both."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 from typing import Any
 
-from dedfiles.cells.grid import Grid, is_number, text_of
-from dedfiles.cells.times import TimestampError, is_timestamp, timeline
-from dedfiles.faults import attempt
+from dedfiles.cells.grid import Grid, is_number
+from dedfiles.cells.times import is_timestamp
+from dedfiles.tables.asides import doubt_remarks, drop_totals
 from dedfiles.tables.choices import Choices
-from dedfiles.tables.column import Values
+from dedfiles.tables.column import Column, Values
+from dedfiles.tables.doubts import doubt_measures
+from dedfiles.tables.folding import day_by_day
 from dedfiles.tables.labels.fields import word_list, words_of
 from dedfiles.tables.labels.measures import converts
 from dedfiles.tables.labels.names import UnitNames
-from dedfiles.tables.periods.marks import WHEN, marks_of, timeline_of
+from dedfiles.tables.periods.customers import rows_by_period, settle_customers
+from dedfiles.tables.periods.length import periods_of, settle_durations
 from dedfiles.tables.periods.matching import Periods
+from dedfiles.tables.spare import bears
 from dedfiles.tables.table import Table, total
 from dedmodel.data import limits
-from dedmodel.errors import InputError, located, note
+from dedmodel.errors import InputError, located
+
+_ROUNDING = 5e-3  # by which a printed total may differ from the sum of its printed parts
 
 
 @dataclass(frozen=True)
@@ -48,28 +52,31 @@ def read_demand(grid: Grid, choices: Choices, buses: UnitNames | None = None) ->
     if not table.rows:
         raise grid.error("there is no demand below the header")
     at_buses = [column for column in table.columns if column.named]
-    is_whole = bool(at_buses or buses) or table.require("demand")
+    is_refused = any(column.refused for column in table.columns) and "demand" not in table
+    is_whole = not is_refused and (bool(at_buses or buses) or table.require("demand"))
     table.finish()
     if not is_whole:
         return None
-    groups = _rows_by_period(table)
+    groups = rows_by_period(table)
     with located(grid.place):
         limits.require_at_most(len(groups), limits.PERIODS, "periods")
     firsts = table.with_rows([rows[0] for rows in groups])
-    periods = _periods(firsts)
+    periods = periods_of(firsts)
     table.period_hours = firsts.period_hours = periods.hours or (1 if "hour" in table else None)
     loads = [c.numbers(None, table.period_hours, required=True) for c in _totals(table)]
-    summed = [total(values) for values in zip(*loads, strict=True)]
+    drawn = zip(table.flags("on"), *loads, strict=True) if loads else ()
+    summed = [0.0 if on is False else total(values) for on, *values in drawn]
     by_bus = _by_bus(table, groups, summed, buses) if summed and buses and "bus" in table else {}
     for column in at_buses:
         values = column.numbers(None, table.period_hours, required=True)
         by_bus |= dict.fromkeys(buses.find(column.heading.text) if buses else (), values)
     has_total = summed and (at_buses or not by_bus)
     has_reserve = "reserve" in table and table["reserve"].filled
+    demand = [total([summed[row] for row in rows] if summed else ()) for rows in groups]
     return Profile(
-        [total([summed[row] for row in rows]) for rows in groups] if has_total else None,
+        demand if has_total else None,
         periods,
-        firsts.numbers("reserve", required=True) if has_reserve else (),
+        firsts.numbers("reserve", {"share": demand}, required=True) if has_reserve else (),
         by_bus,
         {
             column.heading.name: column.numbers(None, table.period_hours, required=True)
@@ -85,14 +92,14 @@ def _totals(table: Table) -> list[Any]:
 def _demand_table(grid: Grid, choices: Choices, buses: UnitNames | None) -> Table:
     if len(grid.rows) == 1 and len(grid.rows[0]) > 2 and all(map(is_number, grid.rows[0])):
         grid = grid.turned()
-    table = Table.read(grid, "demand", choices, buses, ("demand", "bus"))
+    table = Table.read(day_by_day(grid), "demand", choices, buses, ("demand", "bus"))
     if not table.rows:
         return table
     if table.grid.transposed and any(buses and buses.every(c.heading.text) for c in table.columns):
         table.assign(table.columns[0], "time")
     if not table.all("demand", "power") and not any(c.heading.text for c in table.columns):
         _name_bare_numbers(table)
-    _settle_hours(table)
+    settle_durations(table)
     for column in table.all("power"):
         table.assign(column, "demand") if "demand" not in table else table.unassign(column)
     for column in table.spare():
@@ -108,10 +115,15 @@ def _demand_table(grid: Grid, choices: Choices, buses: UnitNames | None) -> Tabl
         is_other = words_of(column.heading.name) & word_list("no_demand")
         if converts(column.heading.measure, "MW") and not is_other:
             table.assign(column, "demand")
-    table.drop_totals("demand")
+    _settle_parts(table)
+    drop_totals(table, "demand")
     if "demand" in table and not table["demand"].filled and not buses:
         raise table["demand"].error("there is no demand in this column")
-    _settle_customers(table, buses)
+    settle_customers(table, buses)
+    doubt_measures(table)
+    doubt_remarks(table)
+    for column in table.all("demand"):
+        _doubt_shape(column)
     return table
 
 
@@ -125,63 +137,28 @@ def _name_bare_numbers(table: Table) -> None:
                 table.assign(column, name)
 
 
-def _settle_hours(table: Table) -> None:
-    """A column "Hours" that does not count upwards in even steps holds durations."""
-    for column in table.all("hour"):
-        if column.heading.key in ("hours", "hrs") and all(map(is_number, column.cells)):
-            steps = [b - a for a, b in pairwise(map(column.grid.value, column.cells))]
-            rising = [step for step in steps if step > 0]
-            is_count = rising and max(rising) < 1.1 * min(rising) and len(rising) > len(steps) / 2
-            if not (is_count or column.chosen or "duration" in table):
-                table.assign(column, "duration")
+def _settle_parts(table: Table) -> None:
+    """Columns such as North and South, beside one that is their sum, say nothing more."""
+    parts = [c for c in table.spare() if c.holds("number") and bears(c.heading) is not False]
+    if any(words_of(column.heading.name) & word_list("no_demand") for column in parts):
+        return
+    whole = table["demand"] if "demand" in table else max(parts, key=Column.size, default=None)
+    parts = [column for column in parts if column is not whole]
+    if whole and len(parts) > 1:
+        sums = zip(
+            whole.plain(), map(total, zip(*map(Column.plain, parts), strict=True)), strict=True
+        )
+        if all(a and b and math.isclose(a, b, rel_tol=_ROUNDING) for a, b in sums):
+            table.assign(whole, "demand")
+            table.release(*parts)
 
 
-def _settle_customers(table: Table, buses: UnitNames | None) -> None:
-    """Tell whether the text beside each demand says when it is drawn, or by whom."""
-    whens = (c for c in table.all(*WHEN) if not words_of(c.heading.name) <= {"number", "index"})
-    is_timed = any(column.filled for column in whens)
-    texts = [c for c in (*table.all("customer"), *table.spare()) if c.holds("text") and c.filled]
-    for column in texts if len(table.rows) > 1 and not is_timed and "bus" not in table else ():
-        words = (words_of(re.sub(r"\d", "", text)) for text in column.texts)
-        is_remark = words_of(column.heading.name) & word_list("remarks")
-        if not column.chosen and all(each & word_list("times") for each in words):
-            table.assign(column, "label")
-            is_timed = True
-        elif len(column.filled) > 1 and not (is_remark or table.all("customer", "label")):
-            reason = "is each row a period, or a customer that draws at the same time?"
-            column.refuse(reason, "label", "customer")
-    for column in table.all("customer", "time") if buses and "bus" not in table else ():
-        if all(buses.every(text_of(cell)) for cell in column.filled):
-            table.assign(column, "bus" if column.holds("text") or column.role != "time" else "time")
-    if table.all("customer", "bus") and not is_timed and "duration" not in table:
-        table.release(*table.all(*WHEN))  # they number the customers
-
-
-def _rows_by_period(table: Table) -> list[list[int]]:
-    payers = [column.texts for column in table.all("customer", "bus")]
-    if not any(len(set(texts)) > 1 for texts in payers) and not (payers and len(table.rows) == 1):
-        return [[row] for row in range(len(table.rows))]
-    marks = [column.texts for column in table.all(*WHEN) if column.role != "index"]
-    groups: dict[tuple[str, ...], list[int]] = {}
-    for row in range(len(table.rows)):
-        groups.setdefault(tuple(texts[row] for texts in marks), []).append(row)
-    who = list(zip(*payers, strict=True))
-    first, *others = ([who[row] for row in rows] for rows in groups.values())
-    if len(groups) < len(table.rows):
-        for rows, names in zip(groups.values(), (first, *others), strict=True):
-            is_repeated = "customer" in table and len(set(names)) < len(names)
-            if is_repeated or sorted(names) != sorted(first):
-                raise table.grid.error(
-                    "each period needs one row for each customer, and a column that says which "
-                    f"period it is; to take each row as a period, give {_ignoring(table)}",
-                    table.rows[rows[0]],
-                )
-        note(f"{table.grid.place}: added up {len(first):,} customers that draw at the same time")
-    return list(groups.values())
-
-
-def _ignoring(table: Table) -> str:
-    return " ".join(column.fix("ignore") for column in table.all("customer", "bus"))
+def _doubt_shape(column: Column) -> None:
+    """A profile that peaks at exactly 1 is likely to be one of shares."""
+    is_bare = not (column.measure or column.chosen or column.heading.text == "demand")
+    if is_bare and column.size() == 1 and len(column.filled) > 2:
+        reason = "it peaks at 1: is it in shares of a peak, to be put in place of 100 MW?"
+        column.refuse(reason, "demand (100 MW)", "demand (MW)")
 
 
 def _by_bus(
@@ -194,49 +171,3 @@ def _by_bus(
                 values: Values = by_bus.setdefault(bus, [0.0] * len(groups))
                 values[period] = total((values[period], loads[row]))
     return by_bus
-
-
-def _periods(table: Table) -> Periods:
-    periods = Periods(len(table.rows))
-    with attempt():
-        periods.marks = marks_of(table)
-        periods.labels, periods.hours = timeline_of(table, periods.marks)
-        if "end" in table and periods.marks.times and is_timestamp(last := table.texts("end")[-1]):
-            try:
-                is_clock = len(last) < len(periods.marks.times[-1])
-                starts = table.texts("time") if is_clock else periods.marks.times
-                periods.hours = timeline([*starts, last]).hours
-            except TimestampError as fault:
-                raise table["end"].error(f"{fault}. {_without(table, 'end')}") from None
-        elif "end" in table and all(map(is_number, (*table["end"].cells, *table.texts("time")))):
-            spans = zip(table["end"].cells, table["time"].cells, strict=True)
-            if len({table.grid.value(end) - table.grid.value(start) for end, start in spans}) > 1:
-                raise table["end"].error(f"periods must be equally long. {_without(table, 'end')}")
-        if "duration" in table and table["duration"].filled:
-            periods.hours = _duration(table, periods.hours)
-    return periods
-
-
-def _without(table: Table, field: str) -> str:
-    return f"To leave the column out, give {table[field].fix('ignore')}"
-
-
-def _duration(table: Table, shown: float | None) -> float | None:
-    column = table["duration"]
-    first, *others = (hours or 0.0 for hours in table.numbers("duration", required=True))
-    if any(map(math.isnan, (first, *others))):
-        return None
-    if first <= 0:
-        raise column.error("should be greater than 0", 0)
-    for row, hours in enumerate(others, 1):
-        if not math.isclose(hours, first, rel_tol=1e-6):
-            raise column.error(
-                f"periods must be equally long, but this one lasts {hours:g} h and the first "
-                f"{first:g} h. Repeat the rows of the longer ones or, to price each row as one "
-                f"period whatever its length, give {column.fix('ignore')}",
-                row,
-            )
-    if shown and not math.isclose(shown, first, rel_tol=1e-2):
-        message = f"periods last {first:g} h, but the times are {shown:g} h apart"
-        raise column.error(f"{message}. {_without(table, 'duration')}")
-    return shown or first

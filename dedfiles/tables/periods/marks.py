@@ -10,18 +10,28 @@ from typing import NamedTuple
 from dedfiles.cells.grid import is_number
 from dedfiles.cells.times import Timeline, TimestampError, is_timestamp, timeline
 from dedfiles.tables.column import Column
+from dedfiles.tables.folding import PERIODS_A_DAY
+from dedfiles.tables.labels.fields import lexicon, words_of
 from dedfiles.tables.labels.measures import parse
 from dedfiles.tables.table import Table
 from dedmodel.errors import InputError
 
-WHEN = ("date", "time", "hour", "minute", "period", "label", "month", "year", "index")
+WHEN = ("date", "time", "hour", "minute", "period", "label", "week", "month", "year", "index")
 
-_COUNTERS = ("time", "hour", "minute", "period", "date", "index")  # the first that counts is used
-_HOURS = {"hour": 1.0, "minute": 1 / 60, "date": 24.0}  # in one step of a counter
-_PERIODS_A_DAY = (24, 48, 96, 288)
+_COUNTERS = (
+    "time",
+    "hour",
+    "minute",
+    "period",
+    "date",
+    "week",
+    "index",
+)  # the first that counts is used
+_HOURS = {"hour": 1.0, "minute": 1 / 60, "date": 24.0, "week": 168.0}  # in one step of a counter
 _DAY_ZERO = datetime(1899, 12, 30)  # from which spreadsheets count days
 _RECENT_DAYS = range(30_000, 80_000)
 _MONTHS = {name.lower() for name in (*calendar.month_name[1:], *calendar.month_abbr[1:])}
+_WEEKDAYS = {name.lower() for name in (*calendar.day_name, *calendar.day_abbr)}
 _NUMBERED = re.compile(r"(?:t|h|he|hr|hour|period|interval|time)[ _]*(\d{1,6})", re.IGNORECASE)
 
 
@@ -62,6 +72,8 @@ def timeline_of(table: Table, marks: Marks) -> Timeline:
             raise column.error(f"{fault}. {_as_labels(column)}", fault.position) from None
         return found._replace(labels=marks.labels or found.labels)
     hours = _counted_hours(filled, marks) if marks.counter else None
+    if set(filled) == {"date"} and {text.lower() for text in marks.labels} & _WEEKDAYS:
+        hours = 24.0 if len(set(marks.labels[:7])) == len(marks.labels[:7]) else None
     if "duration" not in table and not {"date", "hour", "minute"} & set(filled):
         for field, column in filled.items():
             is_monthly = field != "label" and {text.lower() for text in column.texts} <= _MONTHS
@@ -95,6 +107,8 @@ def _times(filled: dict[str, Column], counted: list[str]) -> tuple[str, ...]:
     if "date" in counted and all(f in filled and _counts(filled[f]) for f in ("year", "month")):
         parts = zip(*(_numbers(filled[f]) for f in ("year", "month", "date")), strict=True)
         stamps.insert(0, [f"{year:.0f}-{month:02.0f}-{day:02.0f}" for year, month, day in parts])
+    if not stamps and "time" in counted and _is_military(texts := filled["time"].texts):
+        return tuple(f"{text[:2]}:{text[2:]}" for text in texts)
     if not stamps:
         days = _numbers(filled["time"]) if "time" in counted else [0.0]
         if int(days[0]) not in _RECENT_DAYS:
@@ -111,6 +125,12 @@ def _times(filled: dict[str, Column], counted: list[str]) -> tuple[str, ...]:
     return tuple(f"{d.removesuffix(' 00:00:00')} {c}" for d, c in zip(dates, clocks, strict=True))
 
 
+def _is_military(texts: list[str]) -> bool:
+    """Times such as 0000, 0030, 0100."""
+    is_padded = any(text.startswith("0") for text in texts)
+    return is_padded and all(re.fullmatch(r"[0-2]\d[0-5][05]", text) for text in texts)
+
+
 def _clocks(filled: dict[str, Column], counted: list[str]) -> list[str]:
     """Times of day, from hours and minutes or from periods that are numbered through each day."""
     if "hour" in counted:
@@ -121,7 +141,7 @@ def _clocks(filled: dict[str, Column], counted: list[str]) -> list[str]:
         periods = _numbers(filled["period"])
         first, count = min(periods), max(periods) - min(periods) + 1
         dates = filled.get("date") or filled.get("time")
-        if count not in _PERIODS_A_DAY or not dates or len(set(dates.texts)) == len(periods):
+        if count not in PERIODS_A_DAY or not dates or len(set(dates.texts)) == len(periods):
             return []
         minutes = [(period - first) * 1440 / count for period in periods]
     else:
@@ -138,23 +158,41 @@ def _counted_hours(filled: dict[str, Column], marks: Marks) -> float | None:
         return None
     if len(values) == 1:
         return None
-    measure = parse(column.measure)
-    hours = measure.size if measure and measure.kind == "time" else _HOURS.get(marks.counter)
+    measure = parse(column.measure or lexicon()["steps"].get(column.heading.key, ""))
+    hours = (
+        measure.size * measure.scale
+        if measure and measure.kind == "time"
+        else _HOURS.get(marks.counter)
+    )
     step = values[1] - values[0] if hours and values[1] > values[0] else 1.0
     restarts = "date" in filled and marks.counter != "date"
     for row, (before, value) in enumerate(pairwise(values), 1):
         new_day = value <= step and (restarts or (hours and before + step - value == 24))
         if not (new_day or math.isclose(value - before, step, rel_tol=0.02)):
-            raise column.error(
-                f"{value:g} follows {before:g}, but periods must be equally long and in order, "
-                f"with none missing. {_as_labels(column)}",
-                row,
-            )
+            raise _out_of_step(column, values, row)
     if not hours:
-        count = max(values) - min(values) + 1
-        return 24 / count if restarts and count in _PERIODS_A_DAY[1:] else None
+        return _share_of_day(column, max(values) - min(values) + 1, restarts)
     # Hours that count 1, 2, 3 may be a paper's word for periods, and so settle nothing.
     if math.isclose(step * hours, 1):
         return None
     minutes = step * hours * 60
     return (round(minutes) if abs(minutes - round(minutes)) < 0.02 * minutes else minutes) / 60
+
+
+def _out_of_step(column: Column, values: tuple[float, ...], row: int) -> InputError:
+    message = f"{values[row]:g} follows {values[row - 1]:g}, but periods must be equally long and "
+    message += "in order, with none missing. "
+    if len({b - a for a, b in pairwise(values)}) == 1 and values[1] > values[0]:
+        message += f"If these are times, give {column.fix('hour')} or {column.fix('minute')}. "
+    return column.error(message + _as_labels(column), row)
+
+
+def _share_of_day(column: Column, count: float, has_dates: bool) -> float | None:
+    """The length of periods that are numbered through a day. Markets differ in theirs."""
+    is_market = words_of(column.heading.name) & {"settlement", "trading"}
+    if (has_dates or is_market) and count in PERIODS_A_DAY[1:]:
+        return 24 / count
+    if is_market and count != PERIODS_A_DAY[0] and column.table == "demand":
+        fixes = " or ".join(column.fix(f"period ({step})") for step in ("30 min", "15 min", "h"))
+        raise column.error(f"how long is one of these periods? Give {fixes}")
+    return None

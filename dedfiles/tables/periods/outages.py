@@ -9,7 +9,7 @@ from typing import NamedTuple
 from dedfiles.cells.grid import Cell, Grid, is_number, text_of
 from dedfiles.cells.times import has_date, is_timestamp, readings_of
 from dedfiles.tables.choices import Choices
-from dedfiles.tables.column import is_blank
+from dedfiles.tables.contents import is_blank
 from dedfiles.tables.labels.names import UnitNames
 from dedfiles.tables.periods.matching import Periods
 from dedfiles.tables.table import Table
@@ -40,6 +40,13 @@ def read_outages(
     count, owners = periods.count or 1, table.owners("unit", names)
     starts = _edges(table, "first", periods, 0)
     stops = _edges(table, "last" if "last" in table else "back", periods, count)
+    for column in table.all("last"):
+        is_vague = not (column.chosen or column.heading.key.startswith("last"))
+        if is_vague and any(":" in text for text in column.texts):
+            table.grid.notice(
+                f"a unit is still out in the period that starts at {column.label}; if it is back "
+                f"then, give {column.fix('back')}"
+            )
     bases = [capacities[each[0]] if each else None for each in owners]
     caps = table.numbers("available", {"share": bases})
     for row, (units, start, stop, cap) in enumerate(zip(owners, starts, stops, caps, strict=True)):

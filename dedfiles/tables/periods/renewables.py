@@ -4,13 +4,14 @@ from collections.abc import Mapping
 
 from dedfiles.cells.grid import Grid, is_number
 from dedfiles.faults import report
+from dedfiles.tables.asides import drop_totals
 from dedfiles.tables.choices import Choices
+from dedfiles.tables.doubts import doubt_shares
 from dedfiles.tables.labels.fields import word_list, words_of
 from dedfiles.tables.labels.headings import TOTALS
 from dedfiles.tables.labels.names import UnitNames
 from dedfiles.tables.periods.matching import Periods
 from dedfiles.tables.periods.series import by_owner, read_series, settle_first_column
-from dedfiles.tables.shares import doubt_shares
 from dedfiles.tables.spare import bears
 from dedfiles.tables.table import Table, by_row
 from dedmodel.data.renewable import Renewable
@@ -43,10 +44,11 @@ def read_renewables(
     if is_wide and not is_described:
         return _by_column(table, periods, peak)
     apart = grids.get("forecast") if kind != "forecast" else None
+    if not choices.trusted:
+        drop_totals(table, "forecast")
     places = table.buses(buses)
     if not (apart or table.require("forecast")):
         return []
-    table.drop_totals("forecast")
     table.finish()
     owners = table.owners("name") if "name" in table else [("",)] * len(table.rows)
     names = UnitNames(dict.fromkeys(name for each in owners for name in each), kind="source")

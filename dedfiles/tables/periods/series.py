@@ -7,10 +7,10 @@ from dedfiles.cells.grid import Grid
 from dedfiles.faults import attempt, report
 from dedfiles.tables.choices import Choices
 from dedfiles.tables.column import Column
+from dedfiles.tables.doubts import doubt_shares
 from dedfiles.tables.labels.names import UnitNames
 from dedfiles.tables.periods.marks import WHEN
 from dedfiles.tables.periods.matching import Periods
-from dedfiles.tables.shares import doubt_shares
 from dedfiles.tables.spare import bears
 from dedfiles.tables.table import Table
 from dedmodel.errors import InputError, unknown

@@ -1,24 +1,24 @@
 """A row's cost, from coefficients, a formula, fuel and running costs, or points of a curve."""
 
 import math
-from collections.abc import Sequence
-from itertools import accumulate, pairwise
 from typing import Any
 
-from dedfiles.cells.grid import Cell, Grid, text_of
+from dedfiles.cells.grid import Grid
 from dedfiles.faults import report
-from dedfiles.tables.column import NAN, Bases, Column, Values, is_blank
+from dedfiles.tables.column import Values
 from dedfiles.tables.labels.fields import words_of
+from dedfiles.tables.labels.measures import parse
 from dedfiles.tables.table import Table, by_row, total
-from dedfiles.tables.units.formula import parse_formula
+from dedfiles.tables.units.curves import read_curves
+from dedfiles.tables.units.formula import read_formulas
 from dedfiles.tables.units.fuel import fuel_cost, fuel_prices
 from dedfiles.tables.units.letters import name_letters
-from dedmodel.errors import InputError, note
+from dedmodel.errors import note
 
 COST = ("c0", "c1", "c2", "valve_amp", "valve_freq", "valve_origin")
 
 _ROUNDING = 0.01  # by which a printed total may differ from the sum of its printed parts
-_POINTS = ("output_#", "cost_#", "step_cost_#", "average_cost_#")
+_MOST_PER_KW = 20  # a dearer kW is one that is built, not one that runs for an hour
 
 
 def read_costs(
@@ -28,11 +28,13 @@ def read_costs(
     name_letters(table)
     prices = fuel_prices(table, price_list)
     fuel, running = fuel_cost(table, prices), table.numbers("variable_om")
+    running = [total(pair) for pair in zip(running, _carbon(table), strict=True)]
+    _doubt_investment(table)
     stated = {field: table.numbers(field, prices) for field in COST}
     if "c1" in table and _includes(table, stated["c1"], fuel, running):
         fuel = running = [None] * len(fuel)
     rows = by_row(**stated)
-    for form in (_formulas(table, prices), _curves(table, prices, p_min, p_max, rows)):
+    for form in (read_formulas(table, prices), read_curves(table, prices, p_min, p_max, rows)):
         for row, fields in enumerate(form):
             if fields and (both := set(fields) & set(rows[row])):
                 message = f"{min(both)} is stated twice, in its column and in the formula"
@@ -87,96 +89,16 @@ def _doubt_empty_costs(table: Table, rows: list[dict[str, Any]]) -> None:
                 break
 
 
-def _formulas(table: Table, prices: Bases) -> list[dict[str, Any]]:
-    if "formula" not in table:
-        return []
-    column = table["formula"]
-
-    def read(cell: Cell, row: int) -> dict[str, Any]:
-        if is_blank(cell):
-            return {}
-        fields, measure = parse_formula(text_of(cell), table.grid.value)
-        factor, fuel = column.conversion(measure or column.measure, "$/h", prices)
-        if (price := prices[fuel][row] if fuel else 1.0) is None:
-            raise InputError("needs a fuel price")
-        return {k: v * factor * price if k in COST[:4] else v for k, v in fields.items()}
-
-    return column.each(read, {"c1": NAN})
+def _carbon(table: Table) -> Values:
+    if "co2_price" in table and "co2_rate" not in table:
+        table["co2_price"].refuse("a price of CO2 needs a column co2_rate, in t per MWh of output")
+    pairs = zip(table.numbers("co2_price"), table.numbers("co2_rate"), strict=True)
+    return [price and rate and price * rate for price, rate in pairs]
 
 
-def _curves(
-    table: Table, prices: Bases, p_min: Values, p_max: Values, rows: list[dict[str, Any]]
-) -> list[dict[str, Any]]:
-    """From numbered columns. A row's c0 is the cost at no output, and moves into its curve."""
-    columns = sorted(table.all(*_POINTS), key=lambda column: column.number)
-    outputs = [column for column in columns if column.role.startswith("output")]
-    costs = [column for column in columns if not column.role.startswith("output")]
-    for column in costs if not outputs else outputs if not costs else ():
-        column.refuse("a cost curve needs numbered columns of both output and cost")
-    for column in costs:
-        if column.role.startswith("cost") and not column.measure:
-            number = column.number
-            column.refuse(
-                "is this per hour or per MWh?", f"cost_{number} ($/h)", f"step_cost_{number}"
-            )
-    if not (outputs and costs) or any(column.refused for column in columns):
-        return []
-    xs = {c.number: c.numbers({"share": p_max}) for c in outputs}
-    ys = [(c, c.numbers(prices)) for c in costs]
-    curves: list[dict[str, Any]] = []
-    for row, fields in enumerate(rows):
-        points = {number: x for number, values in xs.items() if (x := values[row]) is not None}
-        given = {c.number: (c, y) for c, values in ys if (y := values[row]) is not None}
-        try:
-            curves.append(
-                _curve(points, given, p_min[row] or 0.0, p_max[row] or 0.0, fields, outputs)
-            )
-        except InputError as error:
-            report(table.grid.error(str(error), table.rows[row]))
-            curves.append({"c1": NAN} if "c1" not in fields else {})
-    return curves
-
-
-def _curve(
-    points: dict[int, float],
-    costs: dict[int, tuple[Column, float]],
-    p_min: float,
-    p_max: float,
-    fields: dict[str, Any],
-    columns: Sequence[Column],
-) -> dict[str, Any]:
-    values = [p_min, p_max, *points.values(), *(cost for _, cost in costs.values())]
-    if any(map(math.isnan, values)):
-        raise InputError("the cost curve cannot be read")
-    if not any(cost for _, cost in costs.values()):
-        return {} if fields or not costs else {"c1": 0.0}
-    points = {number: x for number, x in points.items() if x or number == min(points)}
-    outputs = _outputs(list(points.values()), p_max, any(column.measure for column in columns))
-    curve = [(0.0, fields.get("c0", 0.0))]
-    for number, x in zip(points, outputs, strict=True):
-        before, cost = curve[-1]
-        if number not in costs:
-            raise InputError(f"point {number} of the cost curve has no cost")
-        column, y = costs[number]
-        if column.role.startswith("step"):
-            curve += [(x, cost + y * (x - before))] * (x != before)
-        else:
-            point = (x, curve[0][1] + (y * x if column.role.startswith("average") else y))
-            curve.append(point)
-    if not costs[min(points)][0].role.startswith("step"):
-        del curve[0]
-    fields.pop("c0", None)
-    if curve and math.isclose(curve[0][0], p_min, rel_tol=1e-4):  # shares are printed rounded
-        curve[0] = (p_min, curve[0][1])
-    return {"cost_curve": curve}
-
-
-def _outputs(values: list[float], p_max: float, has_measure: bool) -> list[float]:
-    """As points or as the sizes of blocks, in MW or as shares: whichever way ends on p_max."""
-    for scale in (1.0,) if has_measure else (1.0, p_max, p_max / 100):
-        for outputs in (values, list(accumulate(values))):
-            scaled = [scale * output for output in outputs]
-            rises = all(a < b for a, b in pairwise(scaled))
-            if scaled and rises and math.isclose(scaled[-1], p_max, rel_tol=1e-4):
-                return [*scaled[:-1], p_max]
-    raise InputError(f"the outputs of the cost curve must end on, or add up to, p_max ({p_max:g})")
+def _doubt_investment(table: Table) -> None:
+    for column in table.all("c1"):
+        measure = parse(column.measure)
+        is_per_kw = measure and measure.power == 1 and not measure.time and measure.scale > 1
+        if is_per_kw and not column.chosen and column.size() > _MOST_PER_KW:
+            column.refuse("is this the cost of building a kW, or of a kWh?", "c1 ($/kWh)")

@@ -1,29 +1,31 @@
 """The table of units, as the fields of each unit."""
 
-import re
+import math
 from dataclasses import dataclass
 from typing import Any
 
-from dedfiles.cells.grid import Cell, Grid, text_of
+from dedfiles.cells.grid import Grid
 from dedfiles.faults import any_faults, report
-from dedfiles.tables.choices import Choices, option
-from dedfiles.tables.column import NAN, Column, Values, is_blank
-from dedfiles.tables.labels.fields import words_of
+from dedfiles.tables.advice import fits
+from dedfiles.tables.asides import doubt_remarks, drop_totals
+from dedfiles.tables.choices import Choices, without_rows
+from dedfiles.tables.doubts import doubt_measures
 from dedfiles.tables.labels.names import UnitNames
-from dedfiles.tables.shares import doubt_shares
+from dedfiles.tables.spare import bears
 from dedfiles.tables.table import Table, by_row
 from dedfiles.tables.units.costs import read_costs
-from dedfiles.tables.units.naming import name_units, settle_counts
+from dedfiles.tables.units.counts import settle_counts
+from dedfiles.tables.units.deduction import deduce_fields
+from dedfiles.tables.units.letters import name_letters
+from dedfiles.tables.units.naming import name_units
+from dedfiles.tables.units.operation import read_operation, settle_status
 from dedmodel.data import limits
 from dedmodel.data.unit import Emission, Unit
 from dedmodel.errors import InputError, located
 
-OPERATION = ("ramp_up", "ramp_down", "p_initial", "reserve_max", "spinning_level")
 EMISSION = tuple(Emission.model_fields)
 
 _COSTS = {"c0", "c1", "c2", "fuels", "cost_curve", "price"}
-_AMOUNT = r"\d+(?:\.\d+)?"
-_ZONE = re.compile(rf"[\[(]?\s*({_AMOUNT})(?:\s*(?:[-\u2013,;]|to)\s*|\s+)({_AMOUNT})\s*[\])]?")
 
 
 @dataclass
@@ -37,22 +39,23 @@ class Fleet:
     capacities: dict[str, float | None]
 
     def units(self) -> list[Unit]:
-        costless = [name for name, fields in self.fields.items() if not _COSTS & set(fields)]
+        costless = [name for name, own in self.fields.items() if not _COSTS & set(own)]
+        sound = [name for name in costless if not math.isnan(self.fields[name]["p_max"])]
         is_explained = any(column.refused for column in self.table.columns) and any_faults()
-        if costless and not (
-            is_explained and "$" in "".join(c.measure for c in self.table.columns)
-        ):
-            report(self._no_cost(costless))
+        if sound and not is_explained:
+            report(self._no_cost(sound))
         rows = ((self.rows[name], {"name": name, **own}) for name, own in self.fields.items())
         return self.table.records(Unit, rows, "unit")
 
     def _no_cost(self, names: list[str]) -> InputError:
-        given = self.table.all("c1", "c0", "variable_om")
-        fix = given[0].fix(f"{given[0].role} or 0") if given else option("HEADING", "c1")
-        advice = "to take an empty cell as 0, give" if given else "name its column with"
+        table, rows = self.table, [self.table.rows[self.rows[name]] for name in names]
         more = f", nor have {len(names) - 1:,} more" if len(names) > 1 else ""
-        message = f"unit {names[0]!r} has no cost{more}; {advice} {fix}"
-        return self.table.grid.error(message, self.table.rows[self.rows[names[0]]])
+        message = f"unit {names[0]!r} has no cost{more}"
+        for column in table.all("c1", "c0", "variable_om")[:1]:
+            message += f"; to take an empty cell as 0, give {column.fix(f'{column.role} or 0')}"
+        if len(names) < len(self.fields):
+            message += f"; to leave such rows out, give {without_rows('units', table.grid, rows)}"
+        return table.grid.error(message, rows[0])
 
 
 def read_fleet(
@@ -65,27 +68,30 @@ def read_fleet(
         limits.require_at_most(len(table.rows), limits.UNITS, "units")
     if not table.rows:
         raise grid.error("there are no units below the header")
-    table.drop_totals("p_max" if "p_max" in table else "capacity")
+    drop_totals(table, "p_max" if "p_max" in table else "capacity")
     table.take_the_rest()
-    _settle_stand_ins(table, price_list is not None)
-    if "capacity" not in table and not table.require("p_max") and not table.merit:
+    name_letters(table)
+    deduce_fields(table, price_list is not None)
+    is_sized = table.all("capacity", "limits") or table.require("p_max")
+    if not is_sized and all(column.refused for column in table.columns):
         return None
     places = table.buses(buses)
+    settle_status(table)
     settle_counts(table)
+    doubt_measures(table)
     names, names_by_row = name_units(table)
-    capacity, fields = _limits(table)
+    doubt_remarks(table, names.names)
+    capacity, fields = read_operation(table)
     costs = read_costs(table, fields["p_min"], fields["p_max"], price_list)
     emissions = by_row(**{field: table.numbers(field) for field in EMISSION})
     rows = by_row(
         **fields,
         bus=places,
-        on=_in_service(table),
         price=[None if price is None else [price] for price in table.numbers("price")],
-        zones=table["zones"].each(_zone_reader(table["zones"]), [(NAN, NAN)])
-        if "zones" in table
-        else [None] * len(costs),
         emission=[emission or None for emission in emissions],
     )
+    if not any(costs):
+        _suggest_a_cost(table)
     table.finish()
     places_of = {name: row for row, each in enumerate(names_by_row) for name in each}
     return Fleet(
@@ -97,69 +103,13 @@ def read_fleet(
     )
 
 
-def _settle_stand_ins(table: Table, has_price_list: bool) -> None:
-    """Some headings mean one thing alone, and another beside other columns."""
-    if not has_price_list:
-        table.unassign(*table.all("fuel"))
-    if not table.all("p_max", "capacity") and "available" in table:
-        table.assign(table["available"], "p_max")
-    for column in table.all("capacity") if "p_max" in table else ():
-        if not (words_of(column.heading.name) & {"capacity", "rating"} or column.chosen):
-            table.unassign(column)  # "Output" beside a maximum may be anything
-    for column in table.all("price"):
-        if not (column.chosen or column.heading.name == "price"):
-            if not table.all("c1", "b", "formula", "heat_rate", "efficiency", "fuel_price"):
-                table.assign(column, "c1")
-            elif column.filled:
-                reason = "is this the fuel's price, or a cost per MWh on top of the others?"
-                column.refuse(reason, "fuel_price", "variable_om")
-
-
-def _limits(table: Table) -> tuple[Values, dict[str, Any]]:
-    """Each row's capacity, and its fields in MW."""
-    capacity = table.numbers("capacity", required="p_max" not in table)
-
-    def read(field: str, required: bool = False) -> Values:
-        if field in table and doubt_shares(table[field], capacity, table.choices):
-            return [NAN] * len(capacity)
-        return table.numbers(field, {"share": capacity} if any(capacity) else {}, required=required)
-
-    p_max = _either(read("p_max", "capacity" not in table and "p_max" in table), capacity)
-    capacity = _either(capacity, p_max)
-    has_minimum = "p_min" in table and bool(table["p_min"].filled)
-    fields: dict[str, Any] = {field: read(field) for field in (*OPERATION, "available")}
-    ramp = read("ramp")
-    return capacity, fields | {
-        "p_min": read("p_min", required=True) if has_minimum else [0.0] * len(p_max),
-        "p_max": _either(p_max, [NAN] * len(p_max)),
-        "ramp_up": _either(fields["ramp_up"], ramp),
-        "ramp_down": _either(fields["ramp_down"], ramp),
-        "available": [None if value is None else [value] for value in fields["available"]],
-    }
-
-
-def _either(values: Values, others: Values) -> Values:
-    return [other if value is None else value for value, other in zip(values, others, strict=True)]
-
-
-def _in_service(table: Table) -> list[list[bool] | None]:
-    """A unit in service says nothing new, unless its column is headed `on` itself."""
-    is_own = "on" in table and table["on"].heading.text == "on"
-    pairs = zip(table.flags("on"), table.flags("off"), strict=True)
-    return [
-        [False] if off or on is False else [True] if on and is_own else None for on, off in pairs
+def _suggest_a_cost(table: Table) -> None:
+    """Where no column gives a cost, the one unknown column that could is probably it."""
+    able = [
+        column
+        for column in table.spare()
+        if fits(column, "c1") and bears(column.heading) is not False
     ]
-
-
-def _zone_reader(column: Column) -> Any:
-    def read(cell: Cell, row: int) -> list[tuple[float, float]] | None:
-        if is_blank(cell):
-            return None
-        text, scale = text_of(cell), column.conversion(column.measure, "MW").factor
-        if len(text) > 10_000 or re.search(r"\d,\d+\s*[-\u2013]|[-\u2013]\d+,\d+$", text):
-            raise InputError("write decimals with a point, or use a zones table")
-        if _ZONE.sub("", text).strip(" ,;[]"):
-            raise InputError(f"write zones like '210-240; 350-380' (got {text!r})")
-        return [(float(low) * scale, float(high) * scale) for low, high in _ZONE.findall(text)]
-
-    return read
+    if len(able) == 1 and not table.choices.for_the_rest("units"):
+        reason = f"unknown column {able[0].label}, and the table has no cost: is this it, per MWh?"
+        able[0].refuse(reason, "c1")

@@ -6,10 +6,10 @@ from dedfiles.cells.grid import Grid, is_number, text_of
 from dedfiles.faults import report
 from dedfiles.tables.choices import Choices
 from dedfiles.tables.column import Bases, Column, Values
+from dedfiles.tables.doubts import read_percentages
 from dedfiles.tables.labels.fields import words_of
 from dedfiles.tables.labels.headings import squashed
 from dedfiles.tables.labels.measures import FUELS, MWH_OF_HEAT, Measure, parse
-from dedfiles.tables.shares import read_percentages
 from dedfiles.tables.table import Table
 
 _BELOW_THE_LINE = {  # in the measure of each field that may be given as fuel

@@ -1,16 +1,20 @@
 """Cost columns headed by bare letters, which papers use in different orders."""
 
+import re
+
 from dedfiles.faults import report
 from dedfiles.tables.choices import ORDERS
 from dedfiles.tables.column import Column
-from dedfiles.tables.labels.measures import parse
+from dedfiles.tables.labels.measures import Measure, parse
 from dedfiles.tables.table import Table
 
 _VALVE_LETTERS = (["e", "f"], ["d", "e"])
+_SYMBOL = re.compile(r"(alpha|beta|gamma)i?|[abck]\d")
 
 
 def name_letters(table: Table) -> None:
     """Give the columns a to f the fields that they stand for, or refuse to guess."""
+    _name_symbols(table)
     letters, valves = table.all(*"abc"), sorted(table.all(*"def"), key=lambda c: c.role)
     if letters and (order := _settled(table, letters)):
         _rename(table, letters, [ORDERS[order]["abc".index(c.role)] for c in letters])
@@ -28,6 +32,31 @@ def name_letters(table: Table) -> None:
             )
         )
         table.withdraw(*valves)
+
+
+def _name_symbols(table: Table) -> None:
+    """Take "beta ($/MWh)" and a lone "C ($/MWh)" by their measures; ask about three without."""
+    letters = table.all(*"abc")
+    symbols = [column for column in table.spare() if _SYMBOL.fullmatch(column.heading.key)]
+    for column in (*symbols, *(letters if len(letters) == 1 else ())):
+        measure = parse(column.heading.measure) or Measure()
+        if measure.kind == "money" and (field := f"c{measure.power}") in table.absent():
+            table.assign(column, field)
+    given = table.all("c0", "c1", "c2")
+    counted = [
+        column for column in given if column.heading.key in ("c1", "c2") and not column.chosen
+    ]
+    unknown = [column for column in symbols if not column.field]
+    if unknown and len(unknown + counted) == 3 and given == counted and not letters:
+        by_size = sorted(unknown + counted, key=Column.size, reverse=True)
+        fixes = " ".join(column.fix(f"c{power}") for power, column in enumerate(by_size))
+        message = (
+            f"{', '.join(column.label for column in by_size)} may be cost or emission. "
+            f"If the cost is c0 + c1 P + c2 P^2 as their sizes suggest, give {fixes}; "
+            "emission is e0, e1 and e2"
+        )
+        report(table.grid.error(message))
+        table.withdraw(*by_size)
 
 
 def _settled(table: Table, letters: list[Column]) -> str | None:

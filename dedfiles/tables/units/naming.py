@@ -1,26 +1,27 @@
 """The names of units: from a column, from two together, or G1, G2, ..., and for each of a count."""
 
-from itertools import combinations, pairwise
+from itertools import combinations
 
-from dedfiles.cells.grid import is_number
 from dedfiles.faults import report
 from dedfiles.tables.column import Column
+from dedfiles.tables.contents import is_telling
 from dedfiles.tables.labels.fields import words_of
+from dedfiles.tables.labels.headings import squashed
 from dedfiles.tables.labels.names import UnitNames
 from dedfiles.tables.table import Table
-from dedmodel.data import limits
-from dedmodel.errors import located, note
+from dedfiles.tables.units.counts import read_counts
 
-_WHOLE_PLANT = {"total", "rating", "plant", "station", "existing"}
+_NO_UNITS = ("demand", "load", "totaldemand", "totalload", "systemload", "systemdemand", "reserve")
 
 
 def name_units(table: Table) -> tuple[UnitNames, list[list[str]]]:
     """All the names, and those of each row."""
     columns = _identifiers(table)
     own = _row_names(table, columns)
+    _doubt_names(table, own)
     by_row = [
         [name] if count == 1 else [f"{name} {k}" for k in range(1, count + 1)]
-        for name, count in zip(own, _counts(table), strict=True)
+        for name, count in zip(own, read_counts(table), strict=True)
     ]
     aliases: dict[str, list[str]] = {}
     others = [c.texts for c in (*table.all("index"), *filter(_is_distinct, columns))]
@@ -31,24 +32,6 @@ def name_units(table: Table) -> tuple[UnitNames, list[list[str]]]:
         aliases |= layer
     aliases.pop("", None)
     return UnitNames((name for names in by_row for name in names), aliases), by_row
-
-
-def settle_counts(table: Table) -> None:
-    """Under "Units" or "No.", numbers that rise name the rows, and others may count units."""
-    for column in table.all("name", "id", "count"):
-        words = words_of(column.heading.name)
-        is_vague = words - {"of"} in ({"units"}, {"number"}) or column.heading.key.startswith(
-            "numberof"
-        )
-        if column.chosen or not is_vague or not all(map(is_number, column.cells)):
-            continue
-        values = [table.grid.value(cell) for cell in column.cells]
-        rises = all(a < b for a, b in pairwise(values))
-        is_named = any(c.holds("text") for c in (*table.all("name", "id"), *table.spare()))
-        if words == {"units"}:
-            table.assign(column, "name" if rises and not is_named else "count")
-        elif column.role != "count" and not rises and max(values) < 100 and is_named:
-            column.refuse("does this count identical units, or number them?", "count", "id")
 
 
 def _identifiers(table: Table) -> list[Column]:
@@ -91,25 +74,14 @@ def _row_names(table: Table, columns: list[Column]) -> list[str]:
     return names
 
 
-def _counts(table: Table) -> list[int]:
-    values = [1.0 if count is None else count for count in table.numbers("count")]
-    for row, count in enumerate(values):
-        if count != count or count < 0 or not count.is_integer():
-            if count == count:
-                report(table["count"].error(f"{count:g} is not a number of units", row))
-            values[row] = 1.0
-        elif not count:
-            note(f"{table.grid.where(table.rows[row])}: left out, because its count is 0")
-    with located(table.grid.place):
-        limits.require_at_most(sum(values), limits.UNITS, "units")
-    for column in table.all("p_max") or table.all("capacity") if max(values) > 1 else ():
-        words = words_of(column.heading.name)
-        if words & _WHOLE_PLANT and not (words & {"unit", "each"} or column.chosen):
-            report(
-                column.error(
-                    f"is this the capacity of one unit, or of all that {table['count'].label} "
-                    f"counts? For one, give {column.fix(column.role)}; for all, give "
-                    f"{table['count'].fix('ignore')}"
-                )
-            )
-    return list(map(int, values))
+def _doubt_names(table: Table, names: list[str]) -> None:
+    """Refuse the rows "Oak (retired)" and "Demand", unless their column is the field `name`."""
+    if table.choices.trusted or any(
+        c.chosen or c.heading.text == "name" for c in table.all("name")
+    ):
+        return
+    is_marked = ("(" in name and is_telling(name[name.index("(") :]) for name in names)
+    marks = zip(table.rows, names, is_marked, strict=True)
+    for row, name, is_out in marks:
+        if is_out or squashed(name) in _NO_UNITS:
+            table.refuse_rows([row], f"{name!r} may not be a unit in service")
