@@ -9,15 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from dedmodel.bounds.diagnosis import explain
 from dedmodel.model.cells import even_loading
-from dedmodel.network.overloads import overloads
 from dedmodel.network.threats import threats
 from dedmodel.network.watch import Watch
 from dedmodel.run import Method, Outcome, Prices, Run
 from dedmodel.system import System
 from dedmodel.tolerances import TOLERANCE
 from heuristics.repair import Repair
+from hybrid.grid_diagnosis import explain_on_grid
 from hybrid.lazy_lines import relax
 
 _FEW_ROWS = 40  # so few slow no method down, so all that can bind are given
@@ -48,7 +47,7 @@ def on_grid(method: Method, system: System, run: Run) -> Outcome:
     outcome = rounds.solve(run)
     if outcome.bound == math.inf and outcome.outputs is None and not system.margin:
         patient = replace(run, silent=True).within(_SECONDS_TO_EXPLAIN)
-        return replace(outcome, reason=outcome.reason or explain(rounds.seen, patient))
+        return replace(outcome, reason=outcome.reason or rounds.explain(patient))
     prices, hull_prices = rounds.priced(outcome.prices), rounds.priced(outcome.hull_prices)
     return replace(outcome, prices=prices, hull_prices=hull_prices)
 
@@ -73,14 +72,15 @@ class _Rounds:
             run.record(value, min(relaxed.bound, value))
             if run.closes(value, relaxed.bound):
                 return relaxed
-        centre = even_loading(bare) if relaxed.outputs is None else relaxed.outputs
         if relaxed.bound == math.inf:
-            if not bare.margin:  # more rows let the explanation name every line at fault
-                self._anticipate(centre, math.inf, _FEW_ROWS)
             return relaxed
-        complete = self._anticipate(centre, _NEAR if optimises else math.inf, _MOST_ROWS)
+        centre = even_loading(bare) if relaxed.outputs is None else relaxed.outputs
+        complete = self._anticipate(centre, _NEAR if optimises else math.inf)
         outcome = self._repeat(run, 1.0 if complete else _ROUND_SHARE)
         return replace(outcome, bound=max(outcome.bound, relaxed.bound)) if optimises else outcome
+
+    def explain(self, run: Run) -> str:
+        return explain_on_grid(self._bare, self._watch, run)
 
     def priced(self, prices: Prices | None) -> Prices | None:
         """With the duals of the added rows turned into the prices of buses and lines."""
@@ -96,11 +96,11 @@ class _Rounds:
             buses[:, sites] = np.minimum(buses[:, sites], ceiling)
         return prices._replace(rows=prices.rows[:, :own], buses=buses, lines=lines)
 
-    def _anticipate(self, outputs: np.ndarray, reach: float, most: int) -> bool:
+    def _anticipate(self, outputs: np.ndarray, reach: float) -> bool:
         """Watch the checks within `reach` of `outputs` too. Returns whether no other can bind."""
         bare = self._bare
         near = threats(self._watch.grid, bare, outputs, _STRAY * (bare.high - bare.low).max(axis=0))
-        count = min(max(np.count_nonzero(near.distance <= reach), _FEW_ROWS), most)
+        count = min(max(np.count_nonzero(near.distance <= reach), _FEW_ROWS), _MOST_ROWS)
         self._watch.add(near.checks[:count])
         return near.complete and count >= len(near.checks)
 
@@ -129,9 +129,8 @@ class _Rounds:
         return replace(outcome, outputs=repaired, bound=bound, prices=None, notes=notes)
 
     def _watch_overloads(self, outputs: np.ndarray) -> bool:
-        found = overloads(self._watch.grid, outputs, TOLERANCE - self._bare.margin / 2)
-        unwatched = found.only(self._watch.places_of(found.check) < 0)
-        return self._watch.add(unwatched.worst(_ROWS_PER_ROUND).check)
+        beyond = TOLERANCE - self._bare.margin / 2
+        return self._watch.add_overloaded(outputs, _ROWS_PER_ROUND, beyond)
 
     def _repaired(self, outputs: np.ndarray) -> np.ndarray | None:
         while True:

@@ -43,6 +43,11 @@ class _Attempt(NamedTuple):
 
 
 def explain(system: System, run: Run) -> str:
+    return diagnose(system, run)[0]
+
+
+def diagnose(system: System, run: Run) -> tuple[str, np.ndarray | None]:
+    """The reason, and the outputs that come nearest, up to the period that cannot be met."""
     system = system.minimising(FEASIBILITY)
     reachable, unreachable = 0, system.periods
     while unreachable - reachable > 1 and not run.expired:
@@ -54,12 +59,12 @@ def explain(system: System, run: Run) -> str:
             reachable = middle
     head = system.window(0, unreachable)
     if run.expired or not (best := _solve(head, run, elastic=True)) or not best.faults:
-        return _UNEXPLAINED
+        return _UNEXPLAINED, None
     obstacles = _obstacles(head, best.outputs)
     held_back = f", given {' and '.join(obstacles)}" if obstacles else ""
     faults = " and ".join(best.faults) if len(best.faults) < 4 else listed(best.faults)
     period = head.first_period + head.periods - 1
-    return f"period {period} cannot be met: at best, {faults}{held_back}"
+    return f"period {period} cannot be met: at best, {faults}{held_back}", best.outputs
 
 
 def _solve(system: System, run: Run, elastic: bool) -> _Attempt | None:
@@ -77,7 +82,7 @@ def _solve(system: System, run: Run, elastic: bool) -> _Attempt | None:
     given = x[len(program.low) :].reshape(2, -1)
     faults = [
         suspects[k].blame.words(suspects[k].label, mw(given[side, k]), side == 0)
-        for side, k in np.argwhere(given > AUDIT / 10).tolist()
+        for side, k in sorted(np.argwhere(given > AUDIT / 10), key=lambda place: -given[*place])
     ]
     return _Attempt(x[outputs], faults)
 

@@ -1,5 +1,7 @@
 """Each island of lines balances alone, but for what its ties carry."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dedmodel.data.problem import Problem
@@ -19,9 +21,13 @@ def slack_weights(demand: np.ndarray, island: np.ndarray) -> np.ndarray:
 
 def balance_rows(grid: Grid) -> Rows:
     """The balances that the system's own does not imply."""
-    islands = grid.live_islands[1:]
+    rows = island_rows(grid, grid.live_islands[1:])
+    return replace(rows, names=tuple(f"the balance of {name}" for name in rows.names))
+
+
+def island_rows(grid: Grid, islands: np.ndarray) -> Rows:
     members = grid.circuit.members[islands]
-    names = tuple(f"the balance of {_island_named(grid, island)}" for island in islands)
+    names = tuple(_island_named(grid, island) for island in islands)
     needed = -(members @ grid.fixed.T).T
     return Rows(names, members @ grid.placement, needed, needed)
 

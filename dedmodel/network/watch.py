@@ -1,8 +1,12 @@
 """The checks that a solve has found to matter. Few lines bind, so the rest are never stated."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from dedmodel.network.grid import Grid
+from dedmodel.network.overloads import overloads
+from dedmodel.tolerances import TOLERANCE
 
 
 class Watch:
@@ -16,6 +20,14 @@ class Watch:
         if len(new := np.setdiff1d(checks, self.checks)):
             self.checks, self.rows = np.append(self.checks, new), self.rows + self.grid.rows(new)
         return bool(len(new))
+
+    def add_overloaded(self, outputs: np.ndarray, most: int, beyond: float = TOLERANCE) -> bool:
+        """Add the `most` worst overloads of each period, of as many periods as `outputs` has."""
+        grid = self.grid
+        if len(outputs) < len(grid.fixed):
+            grid = replace(grid, fixed=grid.fixed[: len(outputs)])
+        found = overloads(grid, outputs, beyond)
+        return self.add(found.only(self.places_of(found.check) < 0).worst(most).check)
 
     def places_of(self, checks: np.ndarray) -> np.ndarray:
         """The row of each check, or -1."""
