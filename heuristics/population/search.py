@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import count
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,20 +14,12 @@ from dedmodel.errors import InputError
 from dedmodel.run import Run
 from dedmodel.system import System
 from heuristics.options import Count, Positive, share_out
-from heuristics.population.fitness.handling import (
-    ByFullPenalty,
-    ByPenalty,
-    ByRepair,
-    BySlack,
-    Scores,
-)
+from heuristics.population.fitness.handling import ByPenalty, ByRepair, Handling, Scores
 
 _DEFAULT_PENALTY = 1e3
 _DEFAULT_EVALUATIONS = 100_000  # ends an algorithm that has neither a budget nor `iterations`
 _MOST_OUTPUTS = 30_000_000  # in one population; a method holds several such arrays of 240 MB
 _ITERATIONS_IGNORED = "the option iterations had no effect: the algorithm has no search.iterations"
-
-Handling = Literal["slack", "full_penalty", "repair", "penalty"]
 
 
 class Findings(NamedTuple):
@@ -73,7 +65,11 @@ class Search:
         self.lower, self.upper = system.low.flatten(), system.high.flatten()
         self.shape = system.shape
         self.rng = np.random.default_rng(run.seed)
-        self._handling = _handler(system, handling, penalty or _DEFAULT_PENALTY, self.rng)
+        self._handling = (
+            ByRepair(system)
+            if handling == "repair"
+            else ByPenalty(system, handling, penalty or _DEFAULT_PENALTY, self.rng)
+        )
         self._run = run
         self._started = run.monitor.seconds
         self._iterations = iterations
@@ -172,16 +168,6 @@ class _Least:
         if improved := bool(scores[best] < self.score):
             self.outputs, self.score = schedules[best].copy(), float(scores[best])
         return improved
-
-
-def _handler(
-    system: System, handling: Handling, weight: float, rng: np.random.Generator
-) -> ByRepair | ByFullPenalty:
-    if handling == "repair":
-        return ByRepair(system)
-    if handling == "slack":
-        return BySlack(system, weight, rng)
-    return (ByPenalty if handling == "penalty" else ByFullPenalty)(system, weight)
 
 
 def run_algorithm(algorithm: Callable[..., Any], system: System, run: Run) -> Findings:

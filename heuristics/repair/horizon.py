@@ -6,6 +6,7 @@ import numpy as np
 
 from dedmodel.compiled import by_reference, inlined, kernel
 from heuristics.repair.nearest import settle_nearest
+from heuristics.repair.period import set_box
 from heuristics.repair.simplex import Tableau
 from heuristics.repair.stores import Energy, book_energy, narrow_boxes
 from heuristics.repair.tables import Limits, Workspace
@@ -62,7 +63,7 @@ def _sweep(
         t = step if forward else periods - 1 - step
         neighbour = t if step == 0 else t - 1 if forward else t + 1
         for regardless in range(1 if last else 2):
-            _set_box(limits, work, outputs, t, t if regardless else neighbour)
+            set_box(limits, work, outputs, t, t if regardless else neighbour)
             if links is None:
                 unmet = settle_by_turns(limits, work, outputs[t], t)
             else:
@@ -75,17 +76,3 @@ def _sweep(
         if links is not None:
             book_energy(links.energy, outputs[t], t, forward)
     return violation
-
-
-@inlined
-def _set_box(limits: Limits, work: Workspace, outputs: np.ndarray, t: int, neighbour: int) -> None:
-    """Each column's limits in period `t`, within ramp reach of `neighbour` unless that is `t`."""
-    for i in range(len(work.box)):
-        low, high = limits.slots[t, i].low, limits.slots[t, i].high
-        if neighbour != t:
-            ramps = limits.slots[max(t, neighbour), i]
-            rise = ramps.up if neighbour < t else ramps.down
-            fall = ramps.down if neighbour < t else ramps.up
-            low = max(low, outputs[neighbour, i] - fall)
-            high = min(high, outputs[neighbour, i] + rise)
-        work.box[i].low, work.box[i].high = low, high

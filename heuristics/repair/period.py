@@ -1,4 +1,4 @@
-"""What both ways of settling a period need: its zones, balance, rows and reserve."""
+"""What every way of settling a period needs: its box, zones, balance, rows and reserve."""
 
 import numpy as np
 
@@ -8,6 +8,20 @@ from heuristics.repair.tables import Limits, Record, Workspace
 MET = 1e-9  # MW left over that need no move
 ACCEPTED = 1e-7  # MW left over in a period that count as none
 ATTEMPTS = 12  # at one period, each from another side of some zone
+
+
+@inlined
+def set_box(limits: Limits, work: Workspace, outputs: np.ndarray, t: int, neighbour: int) -> None:
+    """Each column's limits in period `t`, within ramp reach of `neighbour` unless that is `t`."""
+    for i in range(len(work.box)):
+        low, high = limits.slots[t, i].low, limits.slots[t, i].high
+        if neighbour != t:
+            ramps = limits.slots[max(t, neighbour), i]
+            rise = ramps.up if neighbour < t else ramps.down
+            fall = ramps.down if neighbour < t else ramps.up
+            low = max(low, outputs[neighbour, i] - fall)
+            high = min(high, outputs[neighbour, i] + rise)
+        work.box[i].low, work.box[i].high = low, high
 
 
 @inlined
@@ -66,6 +80,19 @@ def surplus_of(limits: Limits, outputs: np.ndarray, t: int) -> float:
 def gain_of(limits: Limits, outputs: np.ndarray, i: int) -> float:
     """What one more MW of column `i` adds to the surplus."""
     return limits.columns[i].delivered - 2 * _loss_row(limits, outputs, i)
+
+
+@inlined
+def curvature_of(limits: Limits, i: int) -> float:
+    return limits.quadratic_loss[i, i] if len(limits.quadratic_loss) else 0.0
+
+
+@inlined
+def balancing_step(gain: float, curvature: float, surplus: float) -> float:
+    """Moving a column by d adds ``gain d - curvature d^2`` to the surplus; solve that for zero."""
+    if gain <= 0:
+        return 0.0
+    return -2 * surplus / (gain + np.sqrt(max(gain * gain + 4 * curvature * surplus, 0.0)))
 
 
 @inlined

@@ -12,6 +12,8 @@ from heuristics.repair.period import (
     ATTEMPTS,
     MET,
     add_up,
+    balancing_step,
+    curvature_of,
     enter_box,
     gain_of,
     held,
@@ -44,10 +46,9 @@ def settle_by_turns(limits: Limits, work: Workspace, outputs: np.ndarray, t: int
 
 @inlined
 def _balance(limits: Limits, work: Workspace, outputs: np.ndarray, t: int, coupled: bool) -> None:
-    """Moving a unit by d adds ``gain d - curvature d^2`` to the surplus; solve that for zero.
+    """The first round spares the units at an end of their box.
 
-    The first round spares the units at an end of their box. Groups and reserve get a third
-    round, because one unit's move can free another.
+    Groups and reserve get a third round, because one unit's move can free another.
     """
     tally, count = work.tally[0], len(outputs)
     i = int(random(tally) * count)
@@ -57,16 +58,13 @@ def _balance(limits: Limits, work: Workspace, outputs: np.ndarray, t: int, coupl
         i = i + 1 if i + 1 < count else 0
         if turn < count and not work.box[i].low + MET < outputs[i] < work.box[i].high - MET:
             continue
-        gain = gain_of(limits, outputs, i)
-        curvature = limits.quadratic_loss[i, i] if len(limits.quadratic_loss) else 0.0
-        if gain > 0:
-            root = np.sqrt(max(gain * gain + 4 * curvature * tally.surplus, 0.0))
-            target = outputs[i] - 2 * tally.surplus / (gain + root)
-            target = within_band(limits, work, outputs[i], i, target)
-            if coupled:
-                target = _move_coupled(limits, work, outputs[i], t, i, target, True)
-            step, outputs[i] = target - outputs[i], target
-            tally.surplus += (gain - curvature * step) * step
+        gain, curvature = gain_of(limits, outputs, i), curvature_of(limits, i)
+        target = outputs[i] + balancing_step(gain, curvature, tally.surplus)
+        target = within_band(limits, work, outputs[i], i, target)
+        if coupled:
+            target = _move_coupled(limits, work, outputs[i], t, i, target, True)
+        step, outputs[i] = target - outputs[i], target
+        tally.surplus += (gain - curvature * step) * step
 
 
 @subroutine

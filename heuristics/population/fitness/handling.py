@@ -1,6 +1,7 @@
 """The ways to handle constraints. Arrays are by member, period and column."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,9 +10,14 @@ from dedmodel.system import System
 from dedmodel.tolerances import TOLERANCE
 from heuristics.population.fitness.pricing import Pricing
 from heuristics.repair import Repair
+from heuristics.repair.penalty import BREACH, clip_and_measure
+from heuristics.repair.tables import limits_of, workspace_for
 
 # Enough for nearly every member. A search can spare the rest, and saves the time.
 _SWEEPS = 12
+_NO_SLACKS = np.empty((0, 0), int)
+
+Handling = Literal["slack", "full_penalty", "repair", "penalty"]
 
 
 class Scores(NamedTuple):
@@ -27,91 +33,72 @@ class ByRepair:
 
     def __init__(self, system: System) -> None:
         self._repair = Repair(system, _SWEEPS)
-        self._price = Pricing(system)
-        self._cap = system.objective.emission_cap
-        self._emission = None if self._cap is None else Pricing(system.minimising(LEAST_EMISSION))
+        self._price, self._above_cap = Pricing(system), _emission_above_cap(system)
 
     def adjust(self, population: np.ndarray) -> np.ndarray:
         return self._repair(population)[0]
 
     def score(self, population: np.ndarray) -> Scores:
         outputs, violation = self._repair(population)
-        if self._emission:
-            violation += (self._emission(outputs) - self._cap).clip(0)
+        if self._above_cap:
+            violation += self._above_cap(outputs)
         value = np.where(violation > 0, np.inf, self._price(outputs))
         return Scores(outputs, np.minimum(value, self._price.ceiling * (1 + violation)), value)
 
 
-class ByFullPenalty:
-    """Outputs are clipped to their limits. Every other violation is squared and charged."""
+class ByPenalty:
+    """Outputs are clipped to their limits, and every other violation is squared and charged.
 
-    def __init__(self, system: System, weight: float) -> None:
-        self._system = system
-        self._weight = weight
-        self._price = Pricing(system)
+    "penalty" also clips to ramp reach of the period before. "slack" does that too, and in each
+    period lets a running unit, drawn at random, take what it can of the imbalance.
+    """
+
+    def __init__(
+        self, system: System, handling: Handling, weight: float, rng: np.random.Generator
+    ) -> None:
+        self._system, self._handling, self._weight, self._rng = system, handling, weight, rng
+        self._limits = limits_of(system)
+        self._price, self._above_cap = Pricing(system), _emission_above_cap(system)
+        running = system.on[:, system.kinds.units]
+        self._running_first, self._running = np.argsort(~running), running.sum(axis=1)
 
     def adjust(self, population: np.ndarray) -> np.ndarray:
-        return np.clip(population, self._system.low, self._system.high, order="C")
+        return self._clipped(population)[0]
 
     def score(self, population: np.ndarray) -> Scores:
-        outputs = self.adjust(population)
-        excesses = [e.reshape(len(outputs), -1) for e in self._system.excesses(outputs)]
-        excess, value = np.hstack(excesses).clip(0), self._price(outputs)
-        fitness = value + self._weight * np.einsum("mk,mk->m", excess, excess)
-        return Scores(outputs, fitness, np.where(excess.max(axis=1) > TOLERANCE, np.inf, value))
+        outputs, breaches = self._clipped(population)
+        squares, worst = breaches["squares"], breaches["worst"]
+        for excess in self._over_the_horizon(outputs):
+            excess = excess.reshape(len(outputs), -1).clip(0)
+            squares, worst = (
+                squares + (excess**2).sum(axis=1),
+                np.maximum(worst, excess.max(axis=1)),
+            )
+        value = self._price(outputs)
+        fitness = value + self._weight * squares
+        return Scores(outputs, fitness, np.where(worst > TOLERANCE, np.inf, value))
+
+    def _clipped(self, population: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        outputs, breaches = np.array(population, order="C"), np.zeros(len(population), BREACH)
+        slacks = self._slacks(len(outputs)) if self._handling == "slack" else _NO_SLACKS
+        work, to_ramps = workspace_for(self._limits), self._handling != "full_penalty"
+        clip_and_measure(self._limits, work, outputs, to_ramps, slacks, breaches)
+        return outputs, breaches
+
+    def _slacks(self, members: int) -> np.ndarray:
+        periods = np.arange(len(self._running))
+        draws = self._rng.random((members, len(periods))) * self._running
+        return self._running_first[periods, draws.astype(int)]
+
+    def _over_the_horizon(self, outputs: np.ndarray) -> Iterator[np.ndarray]:
+        if self._system.stores:
+            yield self._system.stores.excess(self._system, outputs)
+        if self._above_cap:
+            yield self._above_cap(outputs)
 
 
-class ByPenalty(ByFullPenalty):
-    """Outputs are also clipped to ramp reach of the period before."""
-
-    def adjust(self, population: np.ndarray) -> np.ndarray:
-        outputs = super().adjust(population)
-        for t in range(1, self._system.periods):
-            outputs[:, t] = _clipped(outputs[:, t], *self._reach(outputs, t))
-        return outputs
-
-    def _reach(self, outputs: np.ndarray, t: int) -> tuple[np.ndarray, np.ndarray]:
-        """Where a limit and a ramp conflict, the limit holds."""
-        system, before = self._system, outputs[:, t - 1]
-        low, high = system.low[t], system.high[t]
-        if t == 0:
-            return low, high
-        least, most = before - system.steps.down[t], before + system.steps.up[t]
-        return _clipped(least, low, high), _clipped(most, low, high)
-
-
-class BySlack(ByPenalty):
-    """In each period, a unit drawn at random also takes what it can of the imbalance."""
-
-    def __init__(self, system: System, weight: float, rng: np.random.Generator) -> None:
-        super().__init__(system, weight)
-        self._rng = rng
-
-    def adjust(self, population: np.ndarray) -> np.ndarray:
-        outputs = np.array(population, order="C")
-        for t in range(self._system.periods):
-            low, high = self._reach(outputs, t)
-            balanced = self._balanced(_clipped(outputs[:, t], low, high), t)
-            outputs[:, t] = _clipped(balanced, low, high)
-        return outputs
-
-    def _balanced(self, outputs: np.ndarray, t: int) -> np.ndarray:
-        """Moving the slack by d adds ``gain d - curvature d^2`` to the surplus."""
-        system, losses = self._system, self._system.losses
-        running = np.flatnonzero(system.on[t, system.kinds.units])
-        if not len(running):
-            return outputs
-        slack = self._rng.choice(running, len(outputs))
-        places = np.arange(len(outputs)), slack
-        surplus, gain, curvature = outputs @ system.supply - system.demand[t], 1.0, 0.0
-        if losses:
-            surplus -= losses.at(outputs)
-            gain, curvature = 1 - losses.gradient(outputs)[places], losses.quadratic[slack, slack]
-        root = np.sqrt((gain**2 + 4 * curvature * surplus).clip(0))
-        outputs[places] -= 2 * surplus / (gain + root).clip(1e-9)
-        return outputs
-
-
-def _clipped(values: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
-    """`np.clip` without its checks, which outlast the work on one period."""
-    return np.minimum(np.maximum(values, low), high)
+def _emission_above_cap(system: System) -> Callable[[np.ndarray], np.ndarray] | None:
+    if (cap := system.objective.emission_cap) is None:
+        return None
+    emission = Pricing(system.minimising(LEAST_EMISSION))
+    return lambda outputs: (emission(outputs) - cap).clip(0)
