@@ -17,6 +17,7 @@ _RAMPS_BIND = (
     "a ramp limit binds, and lambda iteration looks at one period at a time: a cheaper schedule "
     "may exist, and the prices ignore the other periods"
 )
+_ADVICE = "; use 'auto' or a population method"
 _CUT_SHORT = "time ran out, so some periods were balanced without equalising marginal costs"
 
 
@@ -24,11 +25,18 @@ def lambda_iteration(system: System, run: Run) -> Outcome:
     """Each period in turn, within ramp reach of the one before."""
     [options] = share_out(run.options, _dispatch)
     _refuse_unsuitable(system)
-    return _dispatch(system, run, **options)
+    outcome = _dispatch(system, run, **options)
+    if outcome.outputs is not None:
+        broken = (system.rows.excess(system, outcome.outputs) > TOLERANCE).any(axis=0)
+        if broken.any():
+            raise InputError(
+                "the method 'lambda' has one price for the whole system, so it cannot keep to "
+                f"the limit of {system.rows.names[broken.argmax()]}{_ADVICE}"
+            )
+    return outcome
 
 
 def _refuse_unsuitable(system: System) -> None:
-    advice = "; use 'auto' or a population method"
     for unit, curve in zip(system.units, system.curves[system.kinds.units], strict=True):
         if len(bands(curve)) > 1:
             flaw = "prohibited zones"
@@ -37,7 +45,7 @@ def _refuse_unsuitable(system: System) -> None:
         else:
             continue
         raise InputError(
-            f"the method 'lambda' needs convex costs, but {unit.name} has {flaw}{advice}"
+            f"the method 'lambda' needs convex costs, but {unit.name} has {flaw}{_ADVICE}"
         )
     extras = {
         "spinning reserve": system.reserve is not None,
@@ -46,9 +54,8 @@ def _refuse_unsuitable(system: System) -> None:
         "ties": bool(system.names[system.kinds.ties]),
         "an emission cap": system.objective.emission_cap is not None,
     }
-    present = [name for name, is_present in extras.items() if is_present]
-    if present := present or list(system.rows.names[:1]):  # such as an island, or a line that binds
-        raise InputError(f"the method 'lambda' cannot handle {' or '.join(present)}{advice}")
+    if present := [name for name, is_present in extras.items() if is_present]:
+        raise InputError(f"the method 'lambda' cannot handle {' or '.join(present)}{_ADVICE}")
 
 
 def _dispatch(
@@ -74,7 +81,8 @@ def _dispatch(
     if run.expired:
         return Outcome(outputs, notes=(*notes, _CUT_SHORT), evaluations=most_trials)
     indefinite = system.loss_curvature[0] < -1e-15
-    priced = Prices(prices, np.zeros(system.periods), local=indefinite or bool(notes))
+    idle_rows = np.zeros_like(system.rows.low)
+    priced = Prices(prices, np.zeros(system.periods), indefinite or bool(notes), idle_rows)
     return Outcome(outputs, prices=priced, notes=tuple(notes), evaluations=most_trials)
 
 

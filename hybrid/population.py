@@ -10,6 +10,7 @@ from dedmodel.run import Method, Outcome, Run
 from dedmodel.system import System
 from heuristics.population.search import Findings, run_algorithm
 from heuristics.repair import Repair
+from hybrid.refine import refine
 
 _SEARCH_SHARE = 0.85  # of a time limit; the refinement has the rest
 _REPAIRED = "the search ended on a schedule that is not feasible, so it was given one final repair"
@@ -22,9 +23,6 @@ def population_method(algorithm: Callable[..., Any], refined: bool) -> Method:
         return _concluded(system, run, run_algorithm(algorithm, system, run))
 
     def search_then_refine(system: System, run: Run) -> Outcome:
-        # Loaded first, so that loading does not eat the refinement's share of the time.
-        from hybrid.refine import refine
-
         found = run_algorithm(algorithm, system, run.share(_SEARCH_SHARE))
         if found.fittest is None:
             return _concluded(system, run, found)

@@ -16,11 +16,11 @@ from heuristics.repair.period import (
     enter_box,
     gain_of,
     held,
-    next_zone,
     random,
     surplus_of,
     unmet_rows_and_reserve,
     within_band,
+    zone_around,
 )
 from heuristics.repair.simplex import Tableau, define, solve
 from heuristics.repair.tables import Limits, Record, Workspace
@@ -73,7 +73,7 @@ def settle_nearest(
             return unmet
         if not _move(limits, work, tableau, reluctance, outputs, t, _ACROSS_ZONES):
             break
-        _scatter_in_zones(limits, work, outputs)
+        _scatter_in_zones(limits, work, outputs, t)
     return enter_box(limits, work, outputs, t) + _measure(limits, work, outputs, t)
 
 
@@ -160,9 +160,9 @@ def _next_kink(column: Record, top: float, start: float, end: float) -> float:
 
 
 @inlined
-def _scatter_in_zones(limits: Limits, work: Workspace, outputs: np.ndarray) -> None:
+def _scatter_in_zones(limits: Limits, work: Workspace, outputs: np.ndarray, t: int) -> None:
     for i in range(len(outputs)):
-        z = next_zone(limits, i, outputs[i] + MET)
-        if z < limits.columns[i].end_zone and limits.zones[z].low + MET < outputs[i]:
+        z = zone_around(limits, t, i, outputs[i] + MET)
+        if z >= 0 and limits.zones[z].low + MET < outputs[i]:
             zone = limits.zones[z]
             outputs[i] = zone.low + (zone.high - zone.low) * random(work.tally[0])

@@ -8,9 +8,9 @@ from heuristics.repair.period import (
     balancing_step,
     curvature_of,
     gain_of,
-    next_zone,
     set_box,
     surplus_of,
+    zone_around,
 )
 from heuristics.repair.tables import Limits, Record, Workspace, record_type
 
@@ -58,11 +58,10 @@ def _measure(limits: Limits, work: Workspace, outputs: np.ndarray, t: int, breac
     _charge(breach, abs(surplus_of(limits, outputs, t)))
     for i in range(len(outputs)):
         _charge(breach, max(work.box[i].low - outputs[i], outputs[i] - work.box[i].high))
-        z = next_zone(limits, i, outputs[i])
-        if z < limits.columns[i].end_zone and limits.slots[t, i].on:
-            _charge(
-                breach, min(outputs[i] - limits.zones[z].low, limits.zones[z].high - outputs[i])
-            )
+        z = zone_around(limits, t, i, outputs[i])
+        if z >= 0:
+            zone = limits.zones[z]
+            _charge(breach, min(outputs[i] - zone.low, zone.high - outputs[i]))
     if len(work.sums) > 0 or limits.periods[t].reserve > 0:
         add_up(limits, work, outputs, t)
         _charge(breach, -work.tally[0].spare_reserve)

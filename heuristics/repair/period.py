@@ -31,20 +31,28 @@ def enter_box(limits: Limits, work: Workspace, outputs: np.ndarray, t: int) -> f
     for i in range(len(outputs)):
         box = work.box[i]
         output = min(max(outputs[i], box.low), box.high)
-        z = next_zone(limits, i, output)
-        if z < limits.columns[i].end_zone and limits.slots[t, i].on:
+        z = zone_around(limits, t, i, output)
+        if z >= 0:
             zone = limits.zones[z]
-            if zone.low < output:
-                nearer_low = output - zone.low < zone.high - output
-                go_down = zone.high > box.high + MET or (nearer_low and zone.low >= box.low)
-                output = zone.low if go_down else zone.high
+            nearer_low = output - zone.low < zone.high - output
+            go_down = zone.high > box.high + MET or (nearer_low and zone.low >= box.low)
+            output = zone.low if go_down else zone.high
         outputs[i] = output
         outside += max(box.low - output, 0.0)
     return outside
 
 
 @inlined
-def next_zone(limits: Limits, i: int, output: float) -> int:
+def zone_around(limits: Limits, t: int, i: int, output: float) -> int:
+    """The zone that column `i` would be inside of at `output`, or -1."""
+    if len(limits.zones) == 0 or not limits.slots[t, i].on:
+        return -1
+    z = _next_zone(limits, i, output)
+    return z if z < limits.columns[i].end_zone and limits.zones[z].low < output else -1
+
+
+@inlined
+def _next_zone(limits: Limits, i: int, output: float) -> int:
     """The first of column `i`'s zones that ends above `output`, by bisection; or their end."""
     first, end = limits.columns[i].first_zone, limits.columns[i].end_zone
     while first < end:
@@ -60,7 +68,7 @@ def next_zone(limits: Limits, i: int, output: float) -> int:
 def within_band(limits: Limits, work: Workspace, output: float, i: int, target: float) -> float:
     """As far from `output` towards `target` as the box and the zones allow."""
     low, high = min(work.box[i].low, output), work.box[i].high
-    z = next_zone(limits, i, output)
+    z = _next_zone(limits, i, output)
     if z > limits.columns[i].first_zone:
         low = max(low, limits.zones[z - 1].high)
     if z < limits.columns[i].end_zone:
@@ -72,14 +80,18 @@ def within_band(limits: Limits, work: Workspace, output: float, i: int, target: 
 def surplus_of(limits: Limits, outputs: np.ndarray, t: int) -> float:
     surplus = -limits.periods[t].demand
     for i in range(len(outputs)):
-        surplus += outputs[i] * (limits.columns[i].delivered - _loss_row(limits, outputs, i))
+        surplus += outputs[i] * limits.columns[i].delivered
+    for i in range(len(limits.quadratic_loss)):  # it is symmetric, so half of it will do
+        lost = 2 * _loss_row(limits, outputs, i, i) + limits.quadratic_loss[i, i] * outputs[i]
+        surplus -= outputs[i] * lost
     return surplus
 
 
 @inlined
 def gain_of(limits: Limits, outputs: np.ndarray, i: int) -> float:
     """What one more MW of column `i` adds to the surplus."""
-    return limits.columns[i].delivered - 2 * _loss_row(limits, outputs, i)
+    lost = 2 * _loss_row(limits, outputs, i, len(limits.quadratic_loss))
+    return limits.columns[i].delivered - lost
 
 
 @inlined
@@ -92,13 +104,15 @@ def balancing_step(gain: float, curvature: float, surplus: float) -> float:
     """Moving a column by d adds ``gain d - curvature d^2`` to the surplus; solve that for zero."""
     if gain <= 0:
         return 0.0
+    if curvature == 0:
+        return -surplus / gain
     return -2 * surplus / (gain + np.sqrt(max(gain * gain + 4 * curvature * surplus, 0.0)))
 
 
 @inlined
-def _loss_row(limits: Limits, outputs: np.ndarray, i: int) -> float:
+def _loss_row(limits: Limits, outputs: np.ndarray, i: int, end: int) -> float:
     total = 0.0
-    for j in range(len(limits.quadratic_loss)):
+    for j in range(end):
         total += limits.quadratic_loss[i, j] * outputs[j]
     return total
 

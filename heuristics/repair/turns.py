@@ -34,9 +34,9 @@ def settle_by_turns(limits: Limits, work: Workspace, outputs: np.ndarray, t: int
         if attempt > 0 and not _jolt(work, outputs):
             break
         unmet = enter_box(limits, work, outputs, t)
-        work.tally[0].surplus = surplus_of(limits, outputs, t)
         if coupled:
             unmet += _meet_groups_and_reserve(limits, work, outputs, t)
+        work.tally[0].surplus = surplus_of(limits, outputs, t)
         _balance(limits, work, outputs, t, coupled)
         unmet += abs(work.tally[0].surplus)
         if unmet <= ACCEPTED:
@@ -61,7 +61,7 @@ def _balance(limits: Limits, work: Workspace, outputs: np.ndarray, t: int, coupl
         gain, curvature = gain_of(limits, outputs, i), curvature_of(limits, i)
         target = outputs[i] + balancing_step(gain, curvature, tally.surplus)
         target = within_band(limits, work, outputs[i], i, target)
-        if coupled:
+        if coupled and target != outputs[i]:
             target = _move_coupled(limits, work, outputs[i], t, i, target, True)
         step, outputs[i] = target - outputs[i], target
         tally.surplus += (gain - curvature * step) * step
@@ -72,9 +72,10 @@ def _meet_groups_and_reserve(limits: Limits, work: Workspace, outputs: np.ndarra
     """Returns the MW that stay unmet. The balance is left for later."""
     tally, count = work.tally[0], len(outputs)
     add_up(limits, work, outputs, t)
-    first = int(random(tally) * count)
-    for turn in range(3 * count):  # a round for the groups, then two for the reserve
-        i, for_groups = (first + turn) % count, turn < count
+    i = int(random(tally) * count) - 1
+    # A round for the groups, if there are any, then two for the reserve.
+    for turn in range(0 if len(work.sums) else count, 3 * count):
+        i, for_groups = i + 1 if i + 1 < count else 0, turn < count
         if for_groups:
             target = outputs[i] + _step_for_groups(limits, work, t, i)
         elif tally.spare_reserve < -MET:
@@ -85,7 +86,6 @@ def _meet_groups_and_reserve(limits: Limits, work: Workspace, outputs: np.ndarra
         if target != outputs[i]:
             target = within_band(limits, work, outputs[i], i, target)
             outputs[i] = _move_coupled(limits, work, outputs[i], t, i, target, not for_groups)
-    tally.surplus = surplus_of(limits, outputs, t)
     return unmet_rows_and_reserve(limits, work, t)
 
 

@@ -11,8 +11,8 @@ from dedmodel.system import System
 from dedmodel.tolerances import EDGE
 
 _PIECE = np.dtype([(name, float) for name in Piece._fields])
-# Taylor's series of sin(x) / x in x^2, highest power first. Within pi / 2 it is good to 1e-15.
-_SINE_SERIES = np.array([(-1) ** k / math.factorial(2 * k + 1) for k in reversed(range(10))])
+# Taylor's series of sin(x) / x in x^2. Within pi / 2 it is good to 1e-15.
+_SINE_SERIES = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10))
 
 
 class Pricing:
@@ -107,7 +107,7 @@ def _offer(piece: Piece, outputs: np.ndarray, values: np.ndarray, distances: np.
 def _arch(arches: float) -> float:
     """``|sin(pi arches)|``. The library's sine would take half of a whole run's time."""
     angle = np.pi * abs(arches - np.rint(arches))
-    total = 0.0
-    for k in range(len(_SINE_SERIES)):
-        total = total * angle**2 + _SINE_SERIES[k]
-    return total * angle
+    a, b, c, d, e, f, g, h, i, j = _SINE_SERIES  # a loop here would stop the vectorising
+    x = angle * angle
+    tail = f + x * (g + x * (h + x * (i + x * j)))
+    return angle * (a + x * (b + x * (c + x * (d + x * (e + x * tail)))))
