@@ -8,6 +8,8 @@ from dedmodel.polling import until_expired
 from dedmodel.run import Run
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.solution import Solution
+from dedmodel.system import System
+from dedmodel.tolerances import EDGE
 
 _OPTIONS = {"mip_feasibility_tolerance": 1e-8}
 # Given the search's schedule, HiGHS's own heuristics only take time from the proof.
@@ -26,7 +28,7 @@ def solve_piecewise(
     """The solver's verdict, and the outputs that it found, which need not be truly feasible."""
     solution, outputs = Solution("limit"), None
     with until_expired(run):
-        milp = Piecewise(envelope)
+        milp = Piecewise(envelope, 0.0 if start is None else _overstep(envelope.system, start))
         solution = run_highs(
             milp.program(),
             run,
@@ -37,3 +39,10 @@ def solve_piecewise(
         )
         outputs = None if solution.values is None else solution.values[milp.draft.output]
     return solution, outputs
+
+
+def _overstep(system: System, outputs: np.ndarray) -> float:
+    """How much of the tolerance a schedule uses. Between two nearly parallel limits that can be
+    worth a lot, so the MILP gets as much, and its bound stays below that schedule."""
+    most = max(float(excess.max(initial=0.0)) for excess in system.excesses(outputs))
+    return most if most > EDGE else 0.0

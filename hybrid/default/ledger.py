@@ -1,11 +1,13 @@
 """The best that is known so far in one solve."""
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from dedmodel.run import Outcome, Prices, Run
 from dedmodel.system import System
+from heuristics.repair import Repair
 
 
 class Ledger:
@@ -33,6 +35,11 @@ class Ledger:
         """Whether the schedule is proven optimal, or the system infeasible."""
         return self.bound == math.inf or self.run.closes(self.value, self.bound)
 
+    @property
+    def leader(self) -> str | None:
+        """The source of the highest bound."""
+        return max(self._bounds, key=self._bounds.__getitem__, default=None)
+
     def trusts(self, source: str) -> bool:
         return source not in self._distrusted
 
@@ -47,6 +54,12 @@ class Ledger:
             self.run.record(best=value)
         elif prices and outputs is self.outputs:
             self.prices = prices
+
+    def offer_near(self, outputs: np.ndarray) -> None:
+        """Offer a schedule, repaired if it is not feasible."""
+        if not self.system.is_feasible(outputs):
+            outputs = self._repair(outputs[None])[0][0]
+        self.offer(outputs)
 
     def prove(self, bound: float, source: str) -> None:
         """Hand in a bound, which is infinite if there is no schedule."""
@@ -66,9 +79,14 @@ class Ledger:
         reason = next(iter(self._reasons.values()), None) if self.outputs is None else None
         return Outcome(self.outputs, self.bound, self.prices, reason, self.notes)
 
+    @cached_property
+    def _repair(self) -> Repair:
+        return Repair(self.system)
+
     def _check_bounds(self) -> None:
-        for source, bound in list(self._bounds.items()) if self.outputs is not None else ():
-            assert self.outputs is not None
+        if self.outputs is None:
+            return
+        for source, bound in list(self._bounds.items()):
             if bound > self.value and self.system.contradicts(bound, self.outputs):
                 del self._bounds[source]
                 self._distrusted.add(source)

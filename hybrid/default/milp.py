@@ -2,12 +2,12 @@
 
 import math
 
-from dedmodel import clock
+from dedmodel.bounds.milp import solve_piecewise
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.run import Run, relative_gap
 from dedmodel.system import System
-from heuristics.repair import Repair
 from hybrid.default.ledger import Ledger
+from hybrid.refine import refine
 
 MILP = "the MILP"
 _NEARLY_CLOSED = 1e-4  # a gap that leaves the MILP so little to do that it can take a larger case
@@ -52,10 +52,6 @@ def close_gap(
     The envelope may leave out outputs that no schedule cheaper than the ledger's can have.
     Unless `patient`, stop also when two rounds have not halved the gap.
     """
-    with clock.loading():
-        from dedmodel.bounds.milp import solve_piecewise
-        from hybrid.refine import refine
-    system, repair = ledger.system, Repair(ledger.system)
     gaps: list[float] = []
     while len(gaps) < rounds and ledger.trusts(MILP) and not (ledger.settled or run.expired):
         gaps.append(ledger.value - ledger.bound)
@@ -65,12 +61,11 @@ def close_gap(
             envelope.tighten(ledger.outputs, _tolerance(ledger))
         solution, relaxed = solve_piecewise(envelope, run, ledger.outputs, nodes)
         if relaxed is not None:
-            ledger.offer(relaxed)
-            ledger.offer(repair(relaxed[None])[0][0])
+            ledger.offer_near(relaxed)
         ledger.prove(solution.bound, MILP)
         if relaxed is None or solution.status != "optimal" or ledger.settled:
             return
-        ledger.take(refine(system, relaxed, run))
+        ledger.take(refine(ledger.system, relaxed, run))
         if not envelope.tighten(relaxed, _tolerance(ledger)):
             return
 

@@ -33,6 +33,7 @@ BEGINNING: Plan = (
 # cannot beat the schedule. These shares matter on large cases only, and leave the search half.
 OPENING: Plan = (
     *BEGINNING,
+    Step(0.5, Steps.close_gap_if_tiny, 0.1),
     Step(0.2, Steps.search, 0.1),
     Step(0.24, Steps.ascend, FINE),
     Step(0.08, Steps.prove_prices, 16_384),
@@ -44,6 +45,7 @@ AUTO_WITHOUT_LIMIT: Plan = (
     *OPENING,
     Step(1.0, Steps.seek_consensus, 0.5),
     Step(1.0, Steps.split_boxes, 0.5),
+    Step(1.0, Steps.bound_periods, 1.0),
     Step(1.0, Steps.close_gap_if_easy, 1),
     Step(1.0, Steps.search, 0.9),
 )
@@ -55,11 +57,12 @@ AUTO: Plan = (
     Step(0.3, Steps.split_boxes, inf),
     Step(0.1, Steps.ascend_if_quick, FINEST),
     Step(0.15, Steps.seek_consensus, 1.0),
+    Step(0.3, Steps.bound_periods, 0.5),
     Step(0.3, Steps.close_gap_if_easy, 1),
     Step(0.3, Steps.search, inf),
     Step(0.6, Steps.split_boxes, inf),
     Step(0.2, Steps.seek_consensus, inf),
-    Step(0.3, Steps.bound_periods, inf),
+    Step(0.4, Steps.bound_periods, inf),
     Step(0.3, Steps.close_gap_if_easy, 1),
     Step(1.0, Steps.search, inf),
 )

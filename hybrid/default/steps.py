@@ -1,7 +1,6 @@
 """The steps that `auto` and `exact` are made of, on one shared ledger.
 
-Each takes the run that it may use. Solvers are imported only when they are reached, because a
-small case may never do so.
+Each takes the run that it may use, and does nothing where it cannot help.
 """
 
 import math
@@ -10,26 +9,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from dedmodel import clock
 from dedmodel.bounds.consensus.sweeps import Consensus
 from dedmodel.bounds.lagrangian.ascent import Lagrangian, Stage, nominal_seconds
 from dedmodel.bounds.lagrangian.domains import domains_below
-from dedmodel.bounds.lagrangian.marginals import hand_over
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.run import Method, Outcome, Prices, Run
 from dedmodel.system import System
 from dedmodel.tolerances import AUDIT
 from heuristics.pairwise.search import PairwiseSearch
-from heuristics.repair import Repair
+from hybrid.convex import solve_convex
 from hybrid.default import milp
 from hybrid.default.agreement import CONSENSUS, Agreement, suits_consensus
-from hybrid.default.boxing import Boxing, binds, seconds_to_pay
+from hybrid.default.boxing import BOXES, PERIODS, Boxing, seconds_to_pay
+from hybrid.default.capped import search_capped
 from hybrid.default.ledger import Ledger
 from hybrid.default.polish import leaving_time_to_polish, polish
 from hybrid.default.start import find_start
 
 LAGRANGIAN = "the Lagrangian bound"
-_QUICK_TO_POLISH = 3_000  # outputs
+_TINY, _QUICK_TO_POLISH = 12, 3_000  # outputs
+_PATIENT = 4  # the scale of the MILP on a tiny case
 _LEAST_MOVES = 200  # for each output, in any search
 _FINEST_PROOF, _DOMAIN_CELLS = 16_384, 4096  # cells for each unit
 _DOMAIN_TABLE = 20_000_000  # cells over all outputs
@@ -48,8 +47,7 @@ class Steps:
         self._lagrangian = Lagrangian(system)
         self._floor = -math.inf  # the best Lagrangian bound
         self._search: PairwiseSearch | None = None
-        self._agreement: Agreement | None = None
-        self._boxing: Boxing | None = None
+        self._provers: dict[str, Agreement | Boxing] = {}  # those that have had a turn
 
     @property
     def open(self) -> bool:
@@ -59,17 +57,12 @@ class Steps:
     @property
     def promising(self) -> bool:
         """Whether a larger budget could raise a bound other than the MILP's."""
-        return self.open and any(
-            part and part.promising for part in (self._boxing, self._agreement)
-        )
+        return self.open and any(prover.promising for prover in self._provers.values())
 
     def solve_if_convex(self, run: Run) -> None:
         if run.start is not None:
-            self.ledger.offer(run.start)
-            self.ledger.offer(Repair(self.system)(run.start[None])[0][0])
+            self.ledger.offer_near(run.start)
         if self.system.has_convex_curves:
-            with clock.loading():
-                from hybrid.convex import solve_convex
             self.ledger.take(solve_convex(self.system, self.run), "the convex solver")
 
     def ascend(self, run: Run, stages: Sequence[Stage]) -> None:
@@ -82,7 +75,7 @@ class Steps:
 
     def ascend_if_quick(self, run: Run, stages: Sequence[Stage]) -> None:
         """Better prices for the consensus to start from."""
-        wanted = self.open and not (self._boxes_lead or self._agreement)
+        wanted = CONSENSUS not in self._provers and self._is_wanted(CONSENSUS, run)
         if wanted and run.timed and nominal_seconds(self.system, stages) < run.seconds_left:
             self.ascend(run, stages)
             self.prove_prices(self.working, _FINEST_PROOF)
@@ -108,8 +101,6 @@ class Steps:
         standard = min(15_000 * size, 2_200_000 + _LEAST_MOVES * size)
         moves = run.effort * max(part * standard, _LEAST_MOVES * size)
         if self.system.objective.emission_cap is not None:
-            with clock.loading():
-                from hybrid.default.capped import search_capped
             search_capped(ledger, self._floor, float(self._lagrangian.prices.emission), run, moves)
             return
         self._search = self._search or PairwiseSearch(self.system, ledger.outputs, self.run)
@@ -121,34 +112,40 @@ class Steps:
         if self.open and self.system.periods > 1 and self._size <= _QUICK_TO_POLISH:
             polish(self.ledger, run)
 
+    def close_gap_if_tiny(self, run: Run, seconds: float) -> None:
+        """Boxes only price what joins periods beyond the ramps, so that is left to the MILP."""
+        if self._size <= _TINY:
+            if not self.system.stores and self.system.objective.emission_cap is None:
+                self.split_boxes(run, seconds)
+            self.close_gap_if_easy(run, _PATIENT)
+
     def split_boxes(self, run: Run, seconds: float) -> None:
         prices, seconds = self._lagrangian.prices, seconds * run.effort
         if not self.open or run.expired:
             return
-        if not self._boxing and seconds_to_pay(self.system, prices) < min(
-            seconds, run.seconds_left
-        ):
-            self._boxing = Boxing(self.ledger, prices)
-        if self._boxing:
-            self._boxing.advance(run, seconds)
-
-    def seek_consensus(self, run: Run, seconds: float) -> None:
-        if not self.open or run.expired or self._boxes_lead or not suits_consensus(self.system):
-            return
-        if self._agreement is None:
-            prices, reference = self._lagrangian.prices, self._lagrangian.outputs
-            consensus = Consensus(self.system, prices, reference, self.ledger.value)
-            self._agreement = Agreement(self.ledger, consensus)
-        self._agreement.advance(run, seconds * run.effort)
+        affordable = seconds_to_pay(self.system, prices) < min(seconds, run.seconds_left)
+        if BOXES not in self._provers and affordable:
+            self._provers[BOXES] = Boxing.of_whole_costs(self.ledger, prices)
+        self._advance(BOXES, run, seconds)
 
     def bound_periods(self, run: Run, seconds: float) -> None:
         """The consensus only prices rows and reserve. Boxes hold each period to them."""
-        lagrangian, ledger = self._lagrangian, self.ledger
-        if not self.open or run.expired or self._boxes_lead or not binds(lagrangian.prices):
+        if not (self._is_wanted(PERIODS, run) and self._lagrangian.prices.bind):
             return
-        dual, gap = lagrangian.rigorous_dual(run, 1024), ledger.value - ledger.bound
-        rebated, rebates = hand_over(dual, lagrangian.prices, lagrangian.outputs, gap)
-        Boxing(ledger, lagrangian.prices, rebates, rebated).advance(run, seconds * run.effort)
+        if PERIODS not in self._provers:
+            budget = run.seconds_left if run.timed else seconds * run.effort
+            if boxing := Boxing.of_periods(self.ledger, self._lagrangian, budget):
+                self._provers[PERIODS] = boxing
+        self._advance(PERIODS, run, seconds * run.effort)
+
+    def seek_consensus(self, run: Run, seconds: float) -> None:
+        if not (self._is_wanted(CONSENSUS, run) and suits_consensus(self.system)):
+            return
+        if CONSENSUS not in self._provers:
+            prices, reference = self._lagrangian.prices, self._lagrangian.outputs
+            consensus = Consensus(self.system, prices, reference, self.ledger.value)
+            self._provers[CONSENSUS] = Agreement(self.ledger, consensus)
+        self._advance(CONSENSUS, run, seconds * run.effort)
 
     def close_gap_if_easy(self, run: Run, scale: int) -> None:
         if self.open and not run.expired and milp.may_be_easy(self.ledger):
@@ -170,15 +167,23 @@ class Steps:
         self._complete_prices(Prices(energy, reserve, True, rows))
         return replace(ledger.outcome(), hull_prices=hull)
 
-    @property
-    def _boxes_lead(self) -> bool:
-        return self._boxing is not None and self._boxing.promising
+    def _is_wanted(self, source: str, run: Run) -> bool:
+        """A bound that trails gives up its turns. Boxes that lead leave the others no hope."""
+        leader = self.ledger.leader or source
+        rival = leader != source and leader in self._provers and self._provers[leader].promising
+        outrun = rival and (leader == BOXES or source in self._provers)
+        return self.open and not (run.expired or outrun)
+
+    def _advance(self, source: str, run: Run, seconds: float) -> None:
+        if prover := self._provers.get(source):
+            prover.advance(run, seconds)
 
     def _reduced_envelope(self, run: Run) -> Envelope:
         """The envelope of those outputs that a cheaper schedule could still have."""
         ledger, lagrangian = self.ledger, self._lagrangian
-        if self._agreement and ledger.trusts(CONSENSUS):
-            return Envelope(self.system, self._agreement.consensus.domains())
+        agreement = self._provers.get(CONSENSUS)
+        if isinstance(agreement, Agreement) and ledger.trusts(CONSENSUS):
+            return Envelope(self.system, agreement.consensus.domains())
         if not ledger.trusts(LAGRANGIAN):
             return Envelope(self.system)
         dual = lagrangian.rigorous_dual(run, min(_DOMAIN_CELLS, _DOMAIN_TABLE // self._size + 32))

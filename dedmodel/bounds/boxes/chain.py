@@ -17,10 +17,11 @@ from dedmodel.bounds.boxes.statement import Statement
 from dedmodel.bounds.boxes.stock import Boxes
 from dedmodel.run import Run
 from dedmodel.threads import in_parallel
+from dedmodel.tolerances import outward
 
 # A box is split if its total is near the least, and its error outweighs both a period's part of the
 # gap and its distance from the least. These were tuned on the five- and ten-unit cases.
-_NEAR, _LEAST_ERROR, _DISTANCE = 3.0, 0.07, 0.8
+_LEAST_ERROR, _DISTANCE = 0.07, 0.8
 _GENERATIONS = 5  # of splits in one visit to a period
 _LONGEST_GENERATION = 0.05  # nominal seconds, so that the clock is looked at often enough
 _SECONDS_TO_VISIT = 4e-4  # nominal, for the Python around the kernels
@@ -33,6 +34,8 @@ _BEYOND_CEILING = 1e-7
 class Chain:
     """Bounds the schedules whose objective is at most `ceiling`, that of a feasible one.
 
+    Boxes are split up to `near` times a period's part of the gap above the cheapest.
+
     Attributes
     ----------
     care
@@ -41,8 +44,8 @@ class Chain:
         A nominal time for the work so far. It reads no clock, so fixed budgets are repeatable.
     """
 
-    def __init__(self, statement: Statement, ceiling: float, run: Run) -> None:
-        self._statement, self.ceiling, self._run = statement, ceiling, run
+    def __init__(self, statement: Statement, ceiling: float, near: float, run: Run) -> None:
+        self._statement, self.ceiling, self._near, self._run = statement, ceiling, near, run
         self.bound, self.care, self.seconds = -math.inf, 1.0, 0.0
         (periods, columns), lines = statement.low.shape, statement.lines
         rows = max(len(period.matrix) for period in statement.periods)
@@ -74,6 +77,15 @@ class Chain:
     def outputs(self) -> np.ndarray:
         """The cheapest chain of the last whole sweep: ever closer to a feasible schedule."""
         return self._path.copy()
+
+    def through(self, outputs: np.ndarray) -> np.ndarray:
+        """For each period, the least that any schedule costs which has these outputs in it."""
+        least = []
+        for boxes, row in zip(self._boxes, outputs, strict=True):
+            low, high = outward(boxes.spans["low"], boxes.spans["high"])
+            holding = ((low <= row) & (row <= high)).all(axis=1)
+            least.append(boxes.totals.min(where=holding, initial=self._cutoff))
+        return np.array(least) + self._statement.constant
 
     def sweep(self, run: Run) -> bool:
         """Go on through the horizon, raising `bound`, and turn at its end.
@@ -111,7 +123,7 @@ class Chain:
         totals = boxes.totals
         least = totals.min(initial=self._cutoff)
         part_of_gap = (self._cutoff - least) / len(self._boxes)
-        near = least + _NEAR * part_of_gap
+        near = least + self._near * part_of_gap
         parents = np.flatnonzero(totals <= near)
         heirs = boxes.take(parents)
         for _ in range(_GENERATIONS):

@@ -68,10 +68,11 @@ def state(
         for (period, s), value in np.ndenumerate(stored.values):
             rebate = np.column_stack([outputs[:, s], value * stores.gain(outputs)[:, s]])
             deduct(period, stores.columns.start + s, rebate)
-    for period, column in np.ndindex(system.shape) if rebates else ():
-        assert rebates
-        rebate = rebates[column][period]
-        deduct(period, column, rebate if system.on[period, column] else rebate[:1])
+    if rebates:
+        constant += rebates.total
+        for (period, column), is_on in np.ndenumerate(system.on):
+            rebate = rebates.lines[column][period]
+            deduct(period, column, rebate if is_on else rebate[:1])
     slope = typical_slope(system, system.curves)
     periods = [_period(system, t, curves[t], slope, tolerance) for t in range(system.periods)]
     fall, rise = outward(-system.steps.down, system.steps.up)

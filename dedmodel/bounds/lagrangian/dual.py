@@ -27,6 +27,11 @@ class Multipliers(NamedTuple):
     rows: np.ndarray  # periods by rows: positive on the lower limit, negative on the upper
     emission: np.ndarray  # one number, never negative
 
+    @property
+    def bind(self) -> bool:
+        """Whether a row or the reserve has a price."""
+        return bool(self.rows.any() or self.reserve.any())
+
     def paid(self, system: System) -> np.ndarray:
         """What one MW of each column earns before losses, less its own price."""
         return self.energy[:, None] * system.supply + self.rows @ system.rows.matrix - system.price

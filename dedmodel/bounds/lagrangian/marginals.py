@@ -1,6 +1,7 @@
 """What a column's cheapest path costs if it must pass through a given cell."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,8 +9,14 @@ from dedmodel.bounds.lagrangian.dual import Dual, Multipliers
 from dedmodel.bounds.lagrangian.grid import Grid
 from dedmodel.bounds.lagrangian.paths import find_paths, new_paths, new_tables, window_minimum
 
-Rebates = list[list[np.ndarray]]  # by column and period: polylines in rows of (output, cost)
-_HANDED_OVER = 0.2, 0.3, 0.5, 1.0  # of what is left, in passes that favour no period
+_HANDED_OVER = 0.1, 0.1, 0.15, 0.2, 0.3, 0.4, 0.6, 1.0  # of what is left, so no period is favoured
+
+
+class Rebates(NamedTuple):
+    """Parts of the costs that add up to at least `total` along every schedule."""
+
+    total: float
+    lines: list[list[np.ndarray]]  # by column and period: polylines in rows of (output, cost)
 
 
 def stages_of(grid: Grid, tariff: np.ndarray) -> Iterator[np.ndarray]:
@@ -28,13 +35,11 @@ def arrivals(stages: np.ndarray, limits: np.ndarray, step: int) -> np.ndarray:
     return totals
 
 
-def hand_over(
-    dual: Dual, prices: Multipliers, reference: np.ndarray, most: float
-) -> tuple[float, Rebates]:
+def hand_over(dual: Dual, prices: Multipliers, reference: np.ndarray, most: float) -> Rebates:
     """Leave to the periods all the cost that the columns' cheapest paths can do without.
 
-    Returns what those paths cost, and polylines above what each column goes on paying: its
-    periods answer for the rest of its cost. No cell hands over more than `most` at a time.
+    The rebates are what each column goes on paying: its periods answer for the rest of its cost.
+    No cell hands over more than `most` at a time, which leaves more for the other periods.
     """
     total, rebates, grid = 0.0, [], dual.grid
     stages = stages_of(grid, dual.tariff(prices, reference)[0])
@@ -52,7 +57,7 @@ def hand_over(
         padded = np.pad(open_cells, ((0, 0), (1, 1)), mode="edge")
         edges = axis["origin"] + axis["width"] * np.arange(axis["cells"] + 1)
         rebates.append([np.column_stack([edges, np.maximum(row[1:], row[:-1])]) for row in padded])
-    return float(total), rebates
+    return Rebates(float(total), rebates)
 
 
 def _onward(totals: np.ndarray, limits: np.ndarray, period: int, step: int) -> np.ndarray:

@@ -29,9 +29,11 @@ class Piecewise:
     """A draft with the envelope's segments. Arrays are periods by *slots*: the k-th segment of a
     column. An output with one segment needs no binary."""
 
-    def __init__(self, envelope: Envelope) -> None:
-        self._envelope, self._system = envelope, envelope.system
-        self.draft, system = envelope.system.draft(), envelope.system
+    def __init__(self, envelope: Envelope, margin: float = 0.0) -> None:
+        """The families' limits are widened by `margin`."""
+        self._envelope = envelope
+        self._system = system = envelope.system
+        self.draft = (system.widened(margin) if margin else system).draft()
         counts = np.zeros(system.shape, int)
         for place, segments in envelope.segments.items():
             counts[place] = len(segments)
