@@ -52,6 +52,7 @@ def trace(
     if count > 2:
         tracer.outline()
         tracer.even_out()
+        tracer.even_out()  # a cap that missed its step has shown the front's shape there
         tracer.fill()
     return spread(tracer.front, count)
 
@@ -129,7 +130,9 @@ class _Tracer(Generic[Answer]):
             least = self.front[-1].emission
             roots = np.sqrt([point.emission - least for point in self.front])
             self._work_left = unserved + 0.3  # the rest is for filling a hole
-            self._cap(least + float(np.interp(steps[misses.argmax()], along, roots)) ** 2)
+            cap = least + float(np.interp(steps[misses.argmax()], along, roots)) ** 2
+            if cap not in self._caps:
+                self._cap(cap)
             steps = np.delete(steps, misses.argmax())
 
     def fill(self) -> None:
