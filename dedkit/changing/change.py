@@ -48,7 +48,8 @@ def change_with_remarks(
         if _fits_the_unused_grid(problem, pairs):
             raise InputError(f"{error} ({_GRID_UNUSED})") from None
         raise
-    return changed, idle * idle_is_odd + remarks
+    remarks = idle * idle_is_odd + remarks
+    return changed.read_with(notes=(*changed.reading.notes, *remarks)), remarks
 
 
 def _changed(problem: Problem, pairs: Pairs) -> tuple[Problem, list[str], list[str]]:

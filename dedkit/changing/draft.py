@@ -56,6 +56,12 @@ class Draft:
             value = made if shape.depth else made[0]
         self.fields[field] = self._opened(field, value)
 
+    def put_named(self, field: str, name: str, value: Any) -> None:
+        """Put a record in a list: in the place of the one with its name, or else at the end."""
+        items, record = self.fields[field], _record(shapes(self.kind)[field].leaf, value)
+        place = next((k for k, item in enumerate(items) if item.name == name), len(items))
+        items[place : place + 1] = [Draft(record.replace(name=name), name)]
+
     def meaning(self, field: str) -> Any:
         """The field's value, or what its absence stands for; None if that is no value."""
         value = self.fields[field]

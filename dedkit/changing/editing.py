@@ -1,5 +1,6 @@
 """Applying one change to a draft problem."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from dedkit.changing import bus_demand
@@ -7,6 +8,7 @@ from dedkit.changing.draft import Draft
 from dedkit.changing.fields import shapes
 from dedkit.changing.targets import COEFFICIENTS, Slot, find
 from dedkit.changing.values import Relative, parse_value, split_periods
+from dedmodel.data.record import Record
 from dedmodel.errors import InputError
 
 _VARYING_COUSINS = {"p_max": "available", "c1": "price", "share": "forecast"}
@@ -16,6 +18,8 @@ def edit(problem: Draft, target: str, given: Any) -> list[Slot]:
     """Make the change, and return the fields whose values it altered."""
     horizon = len(problem.fields["demand"] or ()) or problem.original.periods
     path, periods = split_periods(target, horizon)
+    if periods is None and (added := _put_record(problem, path, given)):
+        return [added]
     slots, altered, value = find(problem, path), [], given
     if slots[0].field == "demand" and problem.fields["buses"]:
         restate = bus_demand.as_total if slots[0].owner is problem else bus_demand.by_bus
@@ -34,6 +38,21 @@ def edit(problem: Draft, target: str, given: Any) -> list[Slot]:
     if isinstance(value, Relative) and value.percent and not altered:
         raise InputError("a percentage of a value that is 0 or not stated changes nothing")
     return altered
+
+
+def _put_record(problem: Draft, path: str, given: Any) -> Slot | None:
+    """Add a whole unit, line or the like, as in ``storage.new={...}``, or replace its namesake."""
+    field, _, name = path.partition(".")
+    shape = shapes(problem.kind).get(field)
+    if not (shape and shape.lists_records and name and "*" not in name):
+        return None
+    if name.rpartition(".")[2] in shapes(shape.leaf):  # it is a field, such as G1.emission
+        return None
+    is_text = isinstance(given, str) and given.lstrip().startswith("{")
+    if not isinstance(value := parse_value(given, shape) if is_text else given, Mapping | Record):
+        return None
+    problem.put_named(field, name, value)
+    return Slot(problem, field)
 
 
 def _assign(slot: Slot, value: Any, periods: list[int] | None, horizon: int) -> bool:

@@ -104,7 +104,7 @@ def run_scenarios(
     problems = {_BASE: base} | {row.name: _changed(base, row) for row in rows}
     arguments = {"time_limit": time_limit, **settings}
     trials = [
-        Trial(Key(name, method_name(method), seed), own, method, arguments)
+        Trial(Key(name, method_name(method), seed), own, method, arguments, timed=False)
         for name, own in problems.items()
     ]
     results: dict[str, Result] = {}

@@ -16,6 +16,7 @@ from dedreport.data.result import ResultData
 Side = TypeVar("Side", bound=ResultData, covariant=True)
 
 _ROUNDING = 1e-9  # of the objective: a difference this small is no difference
+_TOTALS = _DEMAND, _LOSSES = "(demand)", "(losses)"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,7 +61,8 @@ class WhatIfData(Generic[Side]):
     @cached_property
     def energy(self) -> pd.DataFrame:
         """MWh over the horizon for each unit and other source, and for demand and losses."""
-        return self._beside(_energy, "name", absent=0.0)
+        table = self._beside(_energy, "name", absent=0.0)
+        return table.sort_index(key=lambda names: names.isin(_TOTALS), kind="stable")
 
     @cached_property
     def prices(self) -> pd.DataFrame:
@@ -162,7 +164,7 @@ def _energy(result: ResultData) -> dict[str, float]:
         if source.curtailment_cost is None:
             name = source.name + " (renewable)" * (source.name in power)
             power[name] = problem.offered(source)
-    power["(demand)"] = np.array(problem.demand)
+    power[_DEMAND] = np.array(problem.demand)
     if problem.loss:
-        power["(losses)"] = result.audit.losses
+        power[_LOSSES] = result.audit.losses
     return {name: problem.period_hours * float(mw.sum()) for name, mw in power.items()}

@@ -30,10 +30,11 @@ def plot_price_change(study: WhatIfData, ax: Axes | None = None) -> Axes:
     """Draw the marginal price of energy in both cases."""
     ax, lines = style.prepared(ax), []
     steps = period_axis(ax, max(study.base.problem, study.changed.problem, key=lambda p: p.periods))
-    for side, colour in ("base", style.GREY), ("changed", style.BLUE):
+    # The base is drawn wider, so that it still shows where the change leaves it as it was.
+    for side, colour, width in ("base", style.GREY, 2.5), ("changed", style.BLUE, 1):
         prices = study.prices[side].reindex(range(1, int(steps.edges[-1]) + 1)).to_numpy()
         lines.append(ax.stairs(steps.mean(prices), steps.edges, baseline=None, color=colour))
-        lines[-1].set(linewidth=steps.line_width, label=side.capitalize())
+        lines[-1].set(linewidth=width * steps.line_width, label=side.capitalize())
     ax.use_sticky_edges = False
     ax.set_ylabel("Price per MWh")
     style.add_legend(ax, lines, beside=True)

@@ -24,10 +24,14 @@ def signed(value: float | None, scale: float | None) -> str:
 
 
 def verdict(study: WhatIfData) -> str:
+    sides = {"The base case": study.base, "The changed case": study.changed}
     before, after = study.base.objective_value, study.changed.objective_value
     if before is None or after is None:
-        sides = ("The base case", study.base), ("The changed case", study.changed)
-        return " ".join(_fate(name, result) for name, result in sides)
+        return " ".join([*(_fate(*side) for side in sides.items()), *_shedding(sides)])
+    return " ".join([_movement(study, before, after), *_shedding(sides)])
+
+
+def _movement(study: WhatIfData, before: float, after: float) -> str:
     name, amount = objective_name(study.base.objective), signed(after - before, before)[1:]
     if not amount.strip("0."):
         doubt = f": any difference is {UNSURE}" * (span(study) not in (EXACT, "-"))
@@ -85,9 +89,7 @@ def cost_fact(label: str, result: ResultData) -> Fact:
 
 def notes(sides: dict[str, ResultData]) -> list[str]:
     """What the solves had to say. A note that all of them share stands once."""
-    own = {
-        name: [*r.notes, *_shed(r), *["interrupted"] * r.interrupted] for name, r in sides.items()
-    }
+    own = {name: [*r.notes, *["interrupted"] * r.interrupted] for name, r in sides.items()}
     shared = [n for n in next(iter(own.values())) if all(n in each for each in own.values())]
     return shared + [f"{name}: {n}" for name, each in own.items() for n in each if n not in shared]
 
@@ -110,7 +112,8 @@ def scenario_remarks(scenarios: ScenariosData) -> list[str]:
     failed = [f"Scenario {name} failed: {error}" for name, error in scenarios.errors.items()]
     results = {f"Scenario {name}": own.changed for name, own in scenarios.solved.items()}
     unsolved = [_fate(name, result) for name, result in results.items() if not result.feasible]
-    return failed + unsolved + notes({"Base": scenarios.base, **results})
+    shed = _shedding({"The base case": scenarios.base, **results})
+    return failed + unsolved + shed + notes({"Base": scenarios.base, **results})
 
 
 def _fate(name: str, result: ResultData) -> str:
@@ -120,7 +123,9 @@ def _fate(name: str, result: ResultData) -> str:
     return f"{name} {state}: {(result.reason or 'no schedule meets every constraint').rstrip('.')}."
 
 
-def _shed(result: ResultData) -> list[str]:
-    if result.shed is None or result.shed.max() <= NEGLIGIBLE:
-        return []
-    return [f"{number(result.problem.period_hours * result.shed.sum(), 3)} MWh of demand is shed"]
+def _shedding(sides: dict[str, ResultData]) -> list[str]:
+    return [
+        f"{name} sheds {number(r.problem.period_hours * r.shed.sum(), 3)} MWh of demand."
+        for name, r in sides.items()
+        if r.shed is not None and r.shed.max() > NEGLIGIBLE
+    ]

@@ -193,3 +193,21 @@ def test_every_command_takes_set(cli, tmp_path):
     low = dedkit.load(tmp_path / "low.json")
     assert (done.code, low.demand, low.units[0].c0) == (0, (765,), 0)
     assert cli("solve", "ed3", "--set", "G9.c1=1").code == 2
+
+
+def test_a_whole_record_is_added_or_replaced_by_its_name():
+    line = '{"from_bus": "1", "to_bus": "2", "reactance": 0.3}'
+    changed = change(GRID, [f"lines.new={line}", "new.limit=7", f"lines.L1={line}"])
+    found = [(line.name, line.reactance, line.limit) for line in changed.lines]
+    assert found == [("L1", 0.3, None), ("L2", 0.2, None), ("new", 0.3, 7)]
+    unit = dedkit.Unit(bus="2", p_min=0, p_max=5, c1=3)
+    changed = change(GRID, {"units.peaker": unit, "units.peaker.emission": {"e1": 2}})
+    assert changed.units[1] == unit.replace(name="peaker", emission={"e1": 2})
+    with pytest.raises(InputError, match="charge_max"):
+        change(GRID, {"storage.new": {"bus": "1"}})
+
+
+def test_a_remark_on_a_change_reaches_the_result():
+    with pytest.warns(InputWarning, match="changes nothing"):
+        changed = change(GRID, {"L1.limit": 50})
+    assert "L1.limit=50 changes nothing" in dedkit.solve(changed).notes[0]

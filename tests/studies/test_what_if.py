@@ -154,3 +154,9 @@ def test_a_bad_table_is_refused_before_any_solve(cli, case, tmp_path, text, word
 @pytest.mark.parametrize("arguments", [(), ("--set", "demand=1", "--jobs", 2)])
 def test_bad_usage_is_refused(cli, case, arguments):
     assert cli("whatif", case, *arguments).code == 2
+
+
+def test_shed_load_is_in_the_verdict_and_the_totals_come_last(cli, case):
+    answer = cli("whatif", case, "--set", "demand=250", "--set", "shed_cost=99", "--json").json
+    assert "The changed case sheds 40.00 MWh of demand." in answer["verdict"]
+    assert [row["name"] for row in answer["energy"]][-2:] == ["shed", "(demand)"]

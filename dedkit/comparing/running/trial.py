@@ -27,6 +27,7 @@ class Trial:
     problem: Problem
     method: str | Algorithm
     settings: dict[str, Any]  # further arguments of `solve`
+    timed: bool = True  # whether its seconds are compared with those of other runs
 
 
 class Ending(NamedTuple):
@@ -40,7 +41,8 @@ class Ending(NamedTuple):
 def attempt(trial: Trial) -> Ending:
     """Solve on one thread. Only Ctrl-C escapes, since a run that it cut short is no fair sample."""
     try:
-        warm_up(trial.method)
+        if trial.timed:
+            warm_up(trial.method)
         with threadpool_limits(1):
             result = solve(trial.problem, trial.method, trial.key.seed, threads=1, **trial.settings)
     except InputError as refusal:
