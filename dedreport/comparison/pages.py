@@ -99,5 +99,5 @@ def _verdict(comparison: ComparisonData, leaders: dict[str, list[str]]) -> str:
     beaten = int((comparison.tests["better"] == methods[0]).sum())
     return (
         f"Best on average: {methods[0]}. The rank test confirms its lead over "
-        f"{beaten} of {counted(rivals, 'other method')}."
-    )
+        f"{beaten} of {counted(rivals, 'other method')}"
+    ) + ("." if beaten else ", so it may be chance.")

@@ -49,6 +49,12 @@ def test_runs_made_for_other_data_or_settings_are_ignored(tmp_path, change):
     assert compare(tmp_path, **change)[1] == 0
 
 
+def test_rewording_a_cases_notes_loses_no_run(tmp_path):
+    compare(tmp_path)
+    assert compare(tmp_path, SMALL.replace(notes="Reworded."), runs=3)[1] == 2
+    assert compare(tmp_path, SMALL.replace(source="A paper"), runs=3)[1] == 3
+
+
 def test_a_function_is_known_by_its_code_and_what_it_holds():
     def drawing(count):
         return lambda search: search.sample(count)

@@ -6,10 +6,12 @@ for other data is never mistaken for this one's, and a study can gain methods an
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from dedfiles.atomic import PathLike, writable, write_text
-from dedfiles.case_json import case_to_document
+from dedfiles.case_json import case_to_document, read_fields
 from dedfiles.documents import dump_document, read_document, without_version
 from dedkit.comparing.running.fingerprint import fingerprint
 from dedkit.comparing.running.trial import Ending, Key, Trial
@@ -22,6 +24,7 @@ from dedreport.files.result_json import result_to_document
 
 FORMAT_VERSION = 1
 _FIRST_RELEASE = "0.1.0"  # which did not write its number down
+_WORDING = "notes", "source"  # they decide no result
 
 
 class Study:
@@ -44,11 +47,13 @@ class Study:
         """Give every trial its file, and yield the endings of those that are already there."""
         problems = {trial.key.case: trial.problem for trial in trials}
         methods = {trial.key.method: (trial.method, trial.settings) for trial in trials}
-        case_digests = {case: _digest(problem) for case, problem in problems.items()}
+        wordings = self._wordings()
+        case_digests = {case: _digests(problem, wordings) for case, problem in problems.items()}
         method_digests = {label: fingerprint(method) for label, method in methods.items()}
         for key in (trial.key for trial in trials):
-            digest = fingerprint([case_digests[key.case], method_digests[key.method]])
-            self._paths[key] = path = self._folder / "runs" / f"{digest}-{key.seed}.json"
+            digests = (fingerprint([d, method_digests[key.method]]) for d in case_digests[key.case])
+            paths = [self._folder / "runs" / f"{digest}-{key.seed}.json" for digest in digests]
+            self._paths[key] = path = next(filter(Path.exists, paths), paths[0])
             if path.exists() and (result := _read(path)):
                 yield Ending(key, result)
 
@@ -56,6 +61,18 @@ class Study:
         """Save a run. One that failed is left out, so that it is tried again."""
         if ending.result is not None:
             write_text(self._paths[ending.key], dump_document(result_to_document(ending.result)))
+
+    def _wordings(self) -> dict[str, list[dict[str, Any]]]:
+        """By a case's name, the notes and source that it had in the saved runs."""
+        found: dict[str, list[dict[str, Any]]] = {}
+        one_of_each = {path.name.partition("-")[0]: path for path in self._folder.glob("runs/*")}
+        for path in one_of_each.values():
+            with suppress(InputError):  # a damaged file is reported if it is needed
+                case = read_fields(path)
+                wording = {key: case[key] for key in _WORDING if key in case}
+                if wording not in (known := found.setdefault(str(case.get("name", "")), [])):
+                    known.append(wording)
+        return found
 
 
 def _versions_in(manifest: Path) -> list[str]:
@@ -67,8 +84,12 @@ def _versions_in(manifest: Path) -> list[str]:
         return list(map(str, versions))
 
 
-def _digest(problem: Problem) -> str:
-    return fingerprint(case_to_document(problem))
+def _digests(problem: Problem, wordings: dict[str, list[dict[str, Any]]]) -> list[str]:
+    """The case's own, and then those that it had before its notes or source were reworded."""
+    document = case_to_document(problem)
+    data = {key: value for key, value in document.items() if key not in _WORDING}
+    earlier = (data | wording for wording in wordings.get(problem.name, ()))
+    return [fingerprint(own) for own in (document, *(e for e in earlier if e != document))]
 
 
 def _read(path: Path) -> Result | None:
