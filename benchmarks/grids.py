@@ -11,7 +11,8 @@ from scale import measure
 
 import dedkit
 
-SECURED_CASE, WIDENING = "case1354_pegase", 1.5
+SECURED_CASE, WIDENING = "case1354_pegase", 2.0
+WIDER = {"L434": 3.5}  # no dispatch relieves it after the loss of L76
 _REPEATS = 3  # of dedkit's solve, which is too short to time once
 
 
@@ -39,20 +40,23 @@ def days() -> None:
         beside_pypsa(f"`{name}`", pglib_cases.day(pglib_cases.load(name)))
 
 
-def secured(name: str, widening: float) -> dedkit.Problem:
+def secured() -> dedkit.Problem:
     """PyPSA has one limit for each line, so the emergency limits are the normal ones."""
-    problem = pglib_cases.load(name)
-    lines = [k.replace(limit=widening * k.limit, emergency_limit=None) for k in problem.lines]
+    problem = pglib_cases.load(SECURED_CASE)
+    lines = [
+        line.replace(limit=WIDER.get(line.name, WIDENING) * line.limit, emergency_limit=None)
+        for line in problem.lines
+    ]
     return problem.replace(lines=lines, contingencies="all")
 
 
 def security() -> None:
-    problem = secured(SECURED_CASE, WIDENING)
+    problem = secured()
     ends = {line.name: (line.from_bus, line.to_bus) for line in problem.lines}
     bridges = set(map(frozenset, networkx.bridges(networkx.MultiGraph(list(ends.values())))))
     outages = [name for name, pair in ends.items() if frozenset(pair) not in bridges]
     header("N-1 on", "Cost", "PyPSA's cost", "Seconds", "PyPSA's seconds", "Times sooner")
-    label = f"`{SECURED_CASE}`, {len(outages):,} contingencies, limits times {WIDENING}"
+    label = f"`{SECURED_CASE}`, {len(outages):,} contingencies, limits times {WIDENING:g}"
     beside_pypsa(label, problem, outages)
 
 

@@ -1,6 +1,8 @@
 """The convex relaxation on a grid: solve, add the rows of the lines that overload, and repeat."""
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -14,6 +16,7 @@ from dedmodel.system import System
 from dedmodel.tolerances import TOLERANCE
 
 _ROWS_PER_ROUND = 30  # in each period; relieving the worst lines relieves most of the others
+_GROWTH = 0.5  # of the rows so far, if that is more: where hundreds bind, rounds must stay few
 
 
 def relax(system: System, watch: Watch, run: Run) -> Outcome:
@@ -29,16 +32,22 @@ def relax(system: System, watch: Watch, run: Run) -> Outcome:
         if solution.values is None:
             return Outcome(bound=bound)
         outputs = relaxation.sparse.outputs(solution.values)
-        flows = watch.grid.flows(outputs)
-        # Contingencies are dear to search, so they wait until the intact grid is within limits.
-        searches = intact_overloads, outage_overloads
-        if not any(relaxation.state(search(watch.grid, flows, TOLERANCE)) for search in searches):
+        if not any(map(relaxation.state, _searches(watch, outputs))):
             break
     if (duals := solution.row_duals) is None:
         return Outcome(outputs, bound)
     prices = relaxation.sparse.prices(duals, local=not solution.is_proven)
     of_checks = np.where(relaxation.numbers < 0, 0.0, duals[relaxation.numbers])
     return Outcome(outputs, bound, prices._replace(rows=np.hstack([prices.rows, of_checks])))
+
+
+def _searches(watch: Watch, outputs: np.ndarray) -> Iterator[Overloads]:
+    """The cheap ones first: all contingencies wait until those that have mattered are withstood."""
+    grid, flows = watch.grid, watch.grid.flows(outputs)
+    yield intact_overloads(grid, flows, TOLERANCE)
+    known = np.intersect1d(grid.lines_of(watch.checks)[1], grid.outages)
+    for outages in known, np.setdiff1d(grid.outages, known):
+        yield outage_overloads(replace(grid, outages=outages), flows, TOLERANCE)
 
 
 class _Relaxation:
@@ -52,7 +61,8 @@ class _Relaxation:
         watch, (periods, stated) = self._watch, self.numbers.shape
         rows_so_far = np.column_stack([self.numbers, np.full(periods, -1)])
         unstated = rows_so_far[found.period, watch.places_of(found.check)] < 0
-        period, check, _ = found.only(unstated).worst(_ROWS_PER_ROUND)
+        most = max(_ROWS_PER_ROUND, int(_GROWTH * np.count_nonzero(self.numbers >= 0) / periods))
+        period, check, _ = found.only(unstated).worst(most)
         if not len(period):
             return False
         watch.add(check)

@@ -33,6 +33,8 @@ def intact_overloads(grid: Grid, flows: np.ndarray, beyond: float) -> Overloads:
 
 def outage_overloads(grid: Grid, flows: np.ndarray, beyond: float) -> Overloads:
     """The same after a contingency: for each line and period, the one that is worst for it."""
+    if not len(grid.outages):
+        return Overloads(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
     worst, culprit = np.full(flows.shape, beyond), np.full(flows.shape, -1)
     room, peak = beyond - grid.emergency.excess(flows).max(axis=0), np.abs(flows).max(axis=0)
     for block in grid.circuit.blocks(len(grid.outages)):
