@@ -48,7 +48,8 @@ def on_grid(method: Method, system: System, run: Run) -> Outcome:
     if outcome.bound == math.inf and outcome.outputs is None and not system.margin:
         patient = replace(run, silent=True).within(_SECONDS_TO_EXPLAIN)
         return replace(outcome, reason=outcome.reason or rounds.explain(patient))
-    prices, hull_prices = rounds.priced(outcome.prices), rounds.priced(outcome.hull_prices)
+    both = outcome.prices, outcome.hull_prices
+    prices, hull_prices = (rounds.priced(each, outcome.outputs) for each in both)
     return replace(outcome, prices=prices, hull_prices=hull_prices)
 
 
@@ -82,13 +83,16 @@ class _Rounds:
     def explain(self, run: Run) -> str:
         return explain_on_grid(self._bare, self._watch, run)
 
-    def priced(self, prices: Prices | None) -> Prices | None:
+    def priced(self, prices: Prices | None, outputs: np.ndarray | None) -> Prices | None:
         """With the duals of the added rows turned into the prices of buses and lines."""
         if prices is None or prices.rows is None:
             return prices
         bare, grid = self._bare, self._watch.grid
         own, balances = len(bare.rows.names), len(grid.live_islands) - 1
         buses, lines = self._watch.prices(prices.energy, prices.rows[:, own - balances :])
+        if bare.losses and outputs is not None:  # more demand at a bus draws more loss to it
+            congestion = buses - prices.energy[:, None]
+            buses += grid.weight_slopes * np.nansum(bare.losses.at(outputs) * congestion.T, axis=1)
         shed = bare.kinds.shed
         if shed.stop > shed.start:  # where all is shed already, one more MW is shed too
             sites = grid.placement[:, shed].argmax(axis=0)

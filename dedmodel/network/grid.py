@@ -42,6 +42,7 @@ class Grid:
     placement: csr_array  # buses by columns: the MW that a column's MW injects
     fixed: np.ndarray  # periods by buses: fixed renewables less demand
     weights: np.ndarray  # per bus: its share of its island's loss
+    weight_slopes: np.ndarray  # per bus: how fast that share is drawn to it by a MW more demand
     live_islands: np.ndarray  # those with a column; the first has the most demand
     normal: Range
     emergency: Range

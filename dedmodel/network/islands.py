@@ -19,6 +19,12 @@ def slack_weights(demand: np.ndarray, island: np.ndarray) -> np.ndarray:
     return total / np.bincount(island, total)[island]
 
 
+def weight_slopes(demand: np.ndarray) -> np.ndarray:
+    """The share of all weights that a MW more demand moves to each bus of a single island."""
+    total = demand.sum(axis=0)
+    return (total >= 0) / (total.clip(0).sum() or np.inf)
+
+
 def balance_rows(grid: Grid) -> Rows:
     """The balances that the system's own does not imply."""
     rows = island_rows(grid, grid.live_islands[1:])

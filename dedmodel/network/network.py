@@ -13,7 +13,7 @@ from dedmodel.families.family import Family
 from dedmodel.network.angles import state_by_angles
 from dedmodel.network.circuit import Circuit
 from dedmodel.network.grid import Grid, Range
-from dedmodel.network.islands import require_supply, slack_weights
+from dedmodel.network.islands import require_supply, slack_weights, weight_slopes
 from dedmodel.network.overloads import overloads
 from dedmodel.network.siting import fixed_injections, placement_of
 from dedmodel.phrases import listed
@@ -44,6 +44,7 @@ class Network(Grid, Family):
             placement=placement,
             fixed=fixed_injections(problem, demand),
             weights=slack_weights(demand, circuit.island),
+            weight_slopes=weight_slopes(demand),
             live_islands=np.append(live[largest], np.delete(live, largest)),
             normal=normal,
             emergency=_range_of([line.emergency_range for line in lines])

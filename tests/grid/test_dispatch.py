@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,7 +9,7 @@ import dedkit
 from dedmodel.audit import audit
 from dedmodel.run import Outcome, Run
 from dedmodel.system import System
-from hybrid import grid
+from hybrid import grid, lazy_lines
 from tests.grid.small import line, meshed, triangle
 
 STEP = 0.01  # MW, for finite differences
@@ -27,15 +29,40 @@ def test_a_full_line_splits_the_prices():
     assert list(result.line_prices.iloc[0]) == pytest.approx([0, 0, 90])
 
 
-@settings(max_examples=4)
-@given(st.integers(0, 10_000), st.sampled_from([(), "all"]), st.integers(0, 6))
-def test_prices_are_the_slopes_of_the_cost(seed, contingencies, bus):
-    problem = meshed(seed, contingencies=contingencies)
-    result = dedkit.solve(problem)
+def with_islands(problem):
+    """G loses its line, and a tie joins it to A."""
+    tie = {"from_bus": "G", "to_bus": "A", "limit": 15, "cost": 1}
+    return problem.replace(lines=problem.lines[:-1], ties=[tie])
+
+
+def with_shedding(problem):
+    units = [unit.replace(p_max=200 if unit.bus in "AB" else 10) for unit in problem.units]
+    return problem.replace(units=units, shed_cost=90)
+
+
+STORE = {"bus": "E", "charge_max": 30, "discharge_max": 30, "energy_max": 20, "energy_initial": 5}
+VARIANTS = {
+    "plain": lambda problem: problem,
+    "contingencies": lambda problem: problem.replace(contingencies="all"),
+    "tie": lambda p: p.replace(ties=[{"from_bus": "B", "to_bus": "F", "limit": 20, "cost": 2}]),
+    "losses": lambda problem: problem.replace(loss={"B": 4e-4 * np.eye(7)}),
+    "islands": with_islands,
+    "shedding": with_shedding,
+    "store": lambda problem: problem.replace(storage=[STORE | {"charge_efficiency": 0.9}]),
+    "half hours": lambda problem: problem.replace(period_hours=0.5, reserve=300),
+}
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+@settings(max_examples=2)
+@given(seed=st.integers(0, 10_000), bus=st.integers(0, 6))
+def test_prices_are_the_slopes_of_the_cost(variant, seed, bus):
+    problem = VARIANTS[variant](meshed(seed))
+    result, energy = dedkit.solve(problem), STEP * problem.period_hours
 
     def assert_slope(price, changed):
-        down, up = ((dedkit.solve(changed(d)).cost - result.cost) / d for d in (-STEP, STEP))
-        assert down - 0.01 <= price <= up + 0.01
+        less, more = (dedkit.solve(changed(d)).cost - result.cost for d in (-STEP, STEP))
+        assert -less / energy - 0.005 <= price <= more / energy + 0.005
 
     demand = np.array(problem.buses[bus].demand)
     assert_slope(
@@ -76,6 +103,22 @@ def test_infeasible_names_the_line_the_period_and_the_contingency(method):
     assert result.status == "infeasible"
     for words in "period 2", "line 'AC' after the loss of 'BC'", "15 MW":
         assert words in result.reason
+
+
+def test_infeasible_names_the_area_that_is_short_and_its_tie():
+    buses = [{"name": "A"}, {"name": "B"}, {"name": "C", "demand": [10, 100]}]
+    tie = {"name": "link", "from_bus": "A", "to_bus": "C", "limit": 40}
+    assert dedkit.solve(triangle(buses=buses, lines=[line("AB")], ties=[tie])).reason == (
+        "period 2 cannot be met: at best, bus 'C' is 60 MW short, given the limits of tie 'link'"
+    )
+
+
+def test_the_overloads_named_are_those_of_the_whole_grid(monkeypatch):
+    """AC alone proves it infeasible, and relieving AC overloads BC."""
+    monkeypatch.setattr(lazy_lines, "_ROWS_PER_ROUND", 1)
+    lines = [line("AB"), line("BC", limit=60), line("AC", limit=40)]
+    reason = dedkit.solve(triangle(lines=lines)).reason
+    assert sum(map(float, re.findall(r"overloaded by ([\d.]+) MW", reason))) == pytest.approx(50)
 
 
 @pytest.mark.parametrize(
