@@ -17,7 +17,7 @@ from dedreport.pages.pictures import cost_curves, picture
 from dedreport.plots.dispatch import draw_capacity
 from dedreport.plots.grid_map import MOST_BUSES
 from dedreport.tables import grid
-from dedreport.tables.breakdown import breakdown_table
+from dedreport.tables.breakdown import breakdown_table, cost_split
 from dedreport.tables.front import front_table
 from dedreport.tables.schedule import schedule_tables
 from dedreport.wording import objective_name
@@ -52,7 +52,8 @@ def _result_sections(result: ResultData) -> Iterator[Section]:
     if result.by_unit is not None and result.by_period is not None:
         words = "Totals over the horizon. The capacity factor is the mean output over the rating."
         words += " A store's MWh are what it gives less what it takes." * bool(problem.storage)
-        yield Section("By unit", [words], tables=[breakdown_table(result.by_unit, _MOST_ROWS)])
+        table = breakdown_table(result.by_unit, _MOST_ROWS)
+        yield Section("By unit", [words, cost_split(result.by_unit)], tables=[table])
         if problem.periods > 1:
             words = "MWh, capacity factor and hours at a limit are summed over the units alone."
             table = breakdown_table(result.by_period, _MOST_ROWS)

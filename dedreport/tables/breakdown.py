@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from dedreport.tables import Table, figures_table
+from dedreport.wording import number
 
 _ALWAYS = ("mwh", "cost")
 _HEADINGS = {
@@ -20,8 +21,21 @@ def breakdown_table(frame: pd.DataFrame, most: int) -> Table:
     if np.allclose(frame["fuel_cost"], frame["cost"]):
         frame = frame.drop(columns="fuel_cost")
     columns = [
-        (_HEADINGS.get(key, key.replace("_", " ").replace("mwh", "MWh")), frame[key].to_numpy())
+        (_heading(key), frame[key].to_numpy())
         for key in frame.columns
         if key in _ALWAYS or frame[key].round(6).any()
     ]
     return figures_table(str(frame.index.name), list(frame.index), columns, most, marks=",")
+
+
+def cost_split(frame: pd.DataFrame) -> str:
+    """The totals of the cost's parts, in a sentence; nothing if there is only one part."""
+    totals = frame.filter(like="_cost").sum()
+    parts = [
+        f"{_heading(key)} {number(total, 3)}" for key, total in totals.items() if round(total, 3)
+    ]
+    return f"In all: {'; '.join(parts)}." * (len(parts) > 1)
+
+
+def _heading(key: str) -> str:
+    return _HEADINGS.get(key, key.replace("_", " ").replace("mwh", "MWh"))

@@ -4,6 +4,7 @@ import numpy as np
 
 from dedmodel.data.columns import columns_of
 from dedmodel.data.objective import LEAST_COST
+from dedmodel.data.problem import Problem
 from dedreport.data.result import ResultData, period_labels
 from dedreport.tables import Column, Table, figures_table
 from dedreport.wording import counted
@@ -46,13 +47,8 @@ def schedule_tables(result: ResultData, most_rows: int, most_units: int) -> list
     totals = balance_columns(result) + stored + price_columns(result)
     names, kinds = problem.columns, problem.kinds
     if problem.periods == 1:
-        limits, shown = columns_of(problem, LEAST_COST), slice(kinds.shed.start)
-        figures = {"MW": result.outputs, "p_min": limits.low, "p_max": limits.high}
-        outputs = [(name, values[0, shown]) for name, values in figures.items()]
-        return [
-            figures_table("unit", names[shown], outputs, most_rows),
-            figures_table("period", labels, totals, most_rows),
-        ]
+        sources = _single_period(problem, result.outputs[0], most_rows)
+        return [sources, figures_table("period", labels, totals, most_rows)]
     columns, omitted = [], []
     for noun, kind in zip(("unit", "renewable", "store", "tie"), kinds, strict=False):
         columns += list(zip(names[kind][:most_units], result.outputs[:, kind].T, strict=False))
@@ -60,3 +56,18 @@ def schedule_tables(result: ResultData, most_rows: int, most_units: int) -> list
             omitted.append(counted(more, noun))
     table = figures_table("period", labels, columns + totals, most_rows)
     return [table._replace(omitted=" and ".join(filter(None, [*omitted, table.omitted])))]
+
+
+def _single_period(problem: Problem, outputs: np.ndarray, most_rows: int) -> Table:
+    """A row for each column but shed load, with its limits and, on a grid, its place."""
+    limits, shown = columns_of(problem, LEAST_COST), slice(problem.kinds.shed.start)
+    figures = {"MW": outputs, "p_min": limits.low[0], "p_max": limits.high[0]}
+    columns = [(name, values[shown]) for name, values in figures.items()]
+    table = figures_table("unit", problem.columns[shown], columns, most_rows)
+    if not problem.buses:
+        return table
+    sources = *problem.units, *problem.curtailable, *problem.storage
+    places = {source.name: source.bus or "" for source in sources}
+    places |= {tie.name: f"{tie.from_bus} to {tie.to_bus}" for tie in problem.ties}
+    rows = [[name, places.get(name, ""), *rest] for name, *rest in table.rows]
+    return table._replace(header=["unit", "bus", *figures], rows=rows, left=[0, 1])

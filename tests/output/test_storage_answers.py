@@ -82,7 +82,9 @@ def test_the_workbook_and_the_report_hold_the_breakdowns(tmp_path):
     assert [row[1] for row in book["energy"].values] == ["battery", 30, 30, 10]
     storage_result().save(tmp_path / "r.html")
     page = (tmp_path / "r.html").read_text()
-    assert all(text in page for text in ("The energy in each store", "shed cost", "4,220.00"))
+    assert all(
+        text in page for text in ("The energy in each store", "shed cost 3,000.00", "4,220.00")
+    )
 
 
 @pytest.mark.parametrize(("extra", "feasible"), [(0.01, True), (0.03, False)])
