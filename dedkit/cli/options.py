@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 import dedkit
+import dedreport
 from dedfiles.atomic import writable
 from dedkit.cli.remarks import note
 from dedmodel.errors import InputError
@@ -144,6 +145,23 @@ class Solving:
     def keywords(self) -> dict[str, Any]:
         """The same settings, for `dedkit.solve`."""
         return vars(self) | {"options": parse_options(self.options)}
+
+
+@dataclass(frozen=True)
+class Delivery:
+    """Where the answer goes."""
+
+    out: Annotated[
+        Path | None, typer.Option(help="Write the answer as .json, .csv, .xlsx or .html.")
+    ] = None
+    report: Report = None
+    as_json: Json = False
+
+    def files(self, *inputs: str | None) -> list[Path]:
+        """The paths to write. A bad one is refused now, before any work is done."""
+        require_writable(self.out, dedreport.SUFFIXES, inputs)
+        require_writable(self.report, (".html",), inputs)
+        return [path for path in (self.out, self.report) if path]
 
 
 def require_writable(

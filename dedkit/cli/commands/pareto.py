@@ -1,7 +1,6 @@
 """`dedkit pareto`."""
 
 from itertools import count
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,6 +15,7 @@ from dedreport.terminal import print_json
 def command(
     case: shared.CaseArgument,
     reading: shared.CaseOptions,
+    delivery: shared.Delivery,
     points: Annotated[int, typer.Option(help="How many schedules, counting both ends.")] = 11,
     method: shared.Method = "auto",
     seed: shared.Seed = 1,
@@ -25,15 +25,9 @@ def command(
     ] = None,
     threads: shared.Threads = None,
     option: shared.MethodOptions = None,
-    out: Annotated[
-        Path | None, typer.Option(help="Write the front as .csv, .xlsx, .json or .html.")
-    ] = None,
-    report: shared.Report = None,
-    as_json: shared.Json = False,
 ) -> None:
     """Trace the trade-off between cost and emission, and mark the best compromise."""
-    shared.require_writable(out, dedreport.SUFFIXES, inputs=(case, reading.demand))
-    shared.require_writable(report, (".html",), inputs=(case, reading.demand))
+    files = delivery.files(case, reading.demand)
     problem, solves = reading.load(case), count(1)
     with dedreport.counter("solves") as show:
         front = dedkit.pareto(
@@ -47,10 +41,10 @@ def command(
             progress=lambda _: show(next(solves), None),
         )
     try:
-        for path in filter(None, (out, report)):
+        for path in files:
             front.save(path)
     finally:
-        _show(front, points, as_json)
+        _show(front, points, delivery.as_json)
     raise typer.Exit(0 if front.points else 1)
 
 

@@ -17,18 +17,13 @@ def command(
     reading: shared.CaseOptions,
     solving: shared.Solving,
     goal: shared.Goal,
+    delivery: shared.Delivery,
     warm_start: Annotated[
         Path | None, typer.Option(metavar="FILE", help="A schedule or saved result to start from.")
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(help="Write the result as .json, .csv, .xlsx or .html.")
-    ] = None,
-    report: shared.Report = None,
-    as_json: shared.Json = False,
 ) -> None:
     """Find a schedule, audit it, and say how close to the optimum it is proven to be."""
-    shared.require_writable(out, dedreport.SUFFIXES, inputs=(case, reading.demand))
-    shared.require_writable(report, (".html",), inputs=(case, reading.demand))
+    files = delivery.files(case, reading.demand)
     problem = reading.load(case)
     with dedreport.progress_bar(solving.time_limit) as progress:
         result = dedkit.solve(
@@ -36,19 +31,18 @@ def command(
         )
     # A closed pipe must not cost the files, nor a full disk the printed answer.
     try:
-        _save(result, out, report)
+        for path in files:
+            _save(result, path)
     finally:
-        _show(result, as_json)
+        _show(result, delivery.as_json)
     raise typer.Exit(0 if result.feasible else 1)
 
 
-def _save(result: "dedkit.Result", out: Path | None, report: Path | None) -> None:
-    if out and out.suffix.lower() == ".csv" and not result.feasible:
-        note(f"{out} was not written, because there is no schedule")
-    elif out:
-        result.save(out)
-    if report:
-        result.save(report)
+def _save(result: "dedkit.Result", path: Path) -> None:
+    if path.suffix.lower() == ".csv" and not result.feasible:
+        note(f"{path} was not written, because there is no schedule")
+    else:
+        result.save(path)
 
 
 def _show(result: "dedkit.Result", as_json: bool) -> None:
