@@ -13,7 +13,7 @@ from dedreport.wording import NEGLIGIBLE, Fact, counted, number, objective_name,
 from instances.catalogue import published_cost_of
 
 ON_ONE_BUS = "The file's grid was left out"  # opens the note that a verdict repeats
-_FAULT = "internal check failed"
+FAULT = "internal check failed"
 _PUBLISHED_CAVEAT = (
     "Published costs are the best in the sources that we could open "
     "(to 2022 for dynamic cases); later records may exist."
@@ -46,7 +46,7 @@ def notes_of(result: ResultData) -> list[str]:
 
 
 def has_reservations(result: ResultData) -> bool:
-    grave = (note.startswith((ON_ONE_BUS, _FAULT)) for note in result.notes)
+    grave = (note.startswith((ON_ONE_BUS, FAULT)) for note in result.notes)
     return bool(_shed_facts(result)) or any(grave)
 
 

@@ -134,6 +134,7 @@ def compare(
         lower_bounds=tally.bounds,
         interrupted=conducted.interrupted,
         objective=objective_from(objective, emission_price, emission_cap),
+        faults=tuple(sorted(tally.faults)),
         traces=tally.traces(),
         setup=Setup(
             command=python_call(problems, trials, seeds, settings, compare),

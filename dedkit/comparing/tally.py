@@ -9,6 +9,7 @@ import pandas as pd
 from dedkit.comparing.running.trial import Ending, Key
 from dedkit.result import Result
 from dedreport.data.convergence import Trace
+from dedreport.verdict import FAULT
 
 _FIGURES = (
     "cost", "emission", "objective_value", "lower_bound", "seconds", "evaluations",
@@ -22,6 +23,7 @@ class Tally:
 
     def __init__(self, keys: Iterable[Key]) -> None:
         self.bounds: dict[str, float] = {}
+        self.faults: list[str] = []
         self._keys = list(keys)
         self._rows: dict[Key, dict[str, Any]] = {}
         self._best: dict[tuple[str, str | None], Result] = {}
@@ -36,6 +38,8 @@ class Tally:
             return
         self._rows[key] |= {name: getattr(result, name) for name in ("status", *_FIGURES)}
         self._traces[key] = Trace.of(result)
+        run = f"{key.method or 'the proof'} on {key.case}, seed {key.seed}"
+        self.faults += [f"{run}: {note}" for note in result.notes if note.startswith(FAULT)]
         if (bound := result.lower_bound) is not None:
             self.bounds[key.case] = max(bound, self.bounds.get(key.case, bound))
         holder = self._best.get((key.case, key.method), result)

@@ -63,13 +63,14 @@ def _summary(comparison: ComparisonData) -> Summary:
         facts += [
             Fact("Lower bound", number(b), "proven") for b in comparison.lower_bounds.values()
         ]
+    remarks = run_remarks(comparison) + _notes(comparison)
     return Summary(
         title=", ".join(comparison.problems),
         subtitle=f"{counted(runs['method'].nunique(), 'method')}, minimising {objective}",
         verdict=_verdict(comparison, leaders),
         tone="bad" if not feasible else "doubtful" if comparison.interrupted else "good",
         facts=facts,
-        notes=[INTERRUPTED] * comparison.interrupted + run_remarks(comparison) + _notes(comparison),
+        cautions=[INTERRUPTED] * comparison.interrupted + remarks,
     )
 
 

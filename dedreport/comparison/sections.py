@@ -9,6 +9,7 @@ from dedreport.comparison import tables
 from dedreport.data.comparison import ComparisonData, Setup
 from dedreport.data.statistics import SIGNIFICANCE
 from dedreport.pages.layout import Section
+from dedreport.verdict import has_reservations, verdict
 from dedreport.wording import counted, number, objective_name
 
 _RANK_TESTS = "Mann-Whitney rank tests; 'better' holds at the 5 % level after Holm's correction."
@@ -21,7 +22,9 @@ def findings(comparison: ComparisonData) -> Iterator[Section]:
         "show the mean as a percentage above the case's best run, and above its proven bound."
     )
     summary = tables.summary_table(comparison.summary)
-    yield Section("Summary", [words, *_repairs(comparison)], tables=[summary])
+    yield Section(
+        "Summary", [words, *_repairs(comparison), *_reservations(comparison)], tables=[summary]
+    )
     if comparison.lower_bounds or comparison.published:
         sources = list(_sources(comparison))
         yield Section("Reference costs", sources, tables=[tables.reference_table(comparison)])
@@ -50,8 +53,8 @@ def setup_sections(setup: Setup) -> Iterator[Section]:
 
 
 def run_remarks(comparison: ComparisonData) -> list[str]:
-    """Runs that failed, and methods that found nothing."""
-    remarks = []
+    """Runs and internal checks that failed, and methods that found nothing."""
+    remarks = list(comparison.faults)
     for (case, method), runs in comparison.runs.groupby(["case", "method"], sort=False):
         best, errors = comparison.best.get((str(case), str(method))), runs["error"].dropna()
         if len(errors):
@@ -77,6 +80,16 @@ def _repairs(comparison: ComparisonData) -> Iterator[str]:
                 f"{len(sizes)} of {counted(len(runs), 'run')} of {method} on {case} ended up to "
                 f"{sizes.max():.3g} MW infeasible; their costs are those after one final repair."
             )
+
+
+def _reservations(comparison: ComparisonData) -> Iterator[str]:
+    """What the costs of a case do not show: a grid that was left out, or load that is shed."""
+    for case in comparison.problems:
+        found = [best for (own, _), best in comparison.best.items() if own == case]
+        feasible = (result for result in found if result.feasible)
+        best = min(feasible, key=lambda result: result.objective_value or 0.0, default=None)
+        if best and has_reservations(best):
+            yield f"The best run on {case}: {verdict(best)}"
 
 
 def _sources(comparison: ComparisonData) -> Iterator[str]:

@@ -21,9 +21,7 @@ class Setup(NamedTuple):
     """What a reader needs in order to repeat a comparison. Empty unless `compare` made it."""
 
     command: str = ""
-    versions: tuple[
-        str, ...
-    ] = ()  # of dedkit: several, if the study folder has outlived an upgrade
+    versions: tuple[str, ...] = ()  # of dedkit: several, if the study has outlived an upgrade
     seeds: range = range(0)
     time_limit: float | None = None
     parameters: Mapping[str, Mapping[str, Any]] = {}  # by method, with the defaults and the budget
@@ -41,6 +39,7 @@ class ComparisonData(Generic[Best]):
     objective: Objective = LEAST_COST
     traces: Mapping[tuple[str, str, int], Trace] = field(default_factory=dict)
     setup: Setup = field(default_factory=Setup)
+    faults: tuple[str, ...] = ()  # the internal checks that failed, in any run
 
     @cached_property
     def summary(self) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from dedreport.pages.summaries import INTERRUPTED
 from dedreport.plots import plot_dispatch
 from dedreport.plots import what_if as plots
 from dedreport.plots.dispatch import draw_capacity
+from dedreport.verdict import has_reservations
 from dedreport.what_if import sections, words
 from dedreport.wording import size_of
 
@@ -40,14 +41,15 @@ def scenarios_html(scenarios: ScenariosData) -> str:
 def _summary(study: WhatIfData) -> Summary:
     problem, sides = study.base.problem, {"Base": study.base, "Changed": study.changed}
     infeasible = any(side.status == "infeasible" for side in sides.values())
-    notes = [words.certainty(study), *words.notes(sides)]
+    sound = study.conclusive and not any(map(has_reservations, sides.values()))
     return Summary(
         title=problem.name or "What if",
         subtitle=f"{size_of(problem)}. What if {', '.join(study.changes)}?",
         verdict=words.verdict(study),
-        tone="bad" if infeasible else "good" if study.conclusive else "doubtful",
+        tone="bad" if infeasible else "good" if sound else "doubtful",
         facts=words.facts(study),
-        notes=list(filter(None, notes)),
+        notes=[certainty] if (certainty := words.certainty(study)) else [],
+        cautions=words.notes(sides),
     )
 
 
@@ -80,7 +82,7 @@ def _scenarios_summary(scenarios: ScenariosData) -> Summary:
         verdict=words.scenarios_verdict(scenarios),
         tone="good" if whole else "doubtful",
         facts=[words.cost_fact("Base cost", scenarios.base)],
-        notes=[INTERRUPTED] * scenarios.interrupted + remarks,
+        cautions=[INTERRUPTED] * scenarios.interrupted + remarks,
     )
 
 

@@ -2,6 +2,7 @@
 
 from dedreport.data.result import ResultData
 from dedreport.data.what_if import ScenariosData, WhatIfData
+from dedreport.verdict import ON_ONE_BUS
 from dedreport.wording import (
     NEGLIGIBLE,
     Fact,
@@ -28,7 +29,9 @@ def verdict(study: WhatIfData) -> str:
     before, after = study.base.objective_value, study.changed.objective_value
     if before is None or after is None:
         return " ".join([*(_fate(*side) for side in sides.items()), *_shedding(sides)])
-    return " ".join([_movement(study, before, after), *_shedding(sides)])
+    one_bus = any(note.startswith(ON_ONE_BUS) for note in study.changed.notes)
+    caveats = [f"{ON_ONE_BUS}, so this holds on one bus only."] * one_bus + _shedding(sides)
+    return " ".join([_movement(study, before, after), *caveats])
 
 
 def _movement(study: WhatIfData, before: float, after: float) -> str:

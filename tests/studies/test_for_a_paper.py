@@ -1,4 +1,5 @@
 import shlex
+from dataclasses import replace
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -111,3 +112,20 @@ def test_a_case_with_a_grid_and_a_store_is_compared():
     assert comparison.lower_bounds["case"] == pytest.approx(69 + 11 * 9)
     assert list(comparison.summary["feasible_runs"]) == [1, 1]
     assert comparison.convergence.query("against == 'evaluations'")["at"].max() <= 300
+
+
+def test_shed_load_is_owned_up_to_beside_the_costs():
+    short = dedkit.Problem(units=[{"p_min": 0, "p_max": 50, "c1": 1}], demand=80, shed_cost=9)
+    comparison = dedkit.compare(short, "auto", 1, jobs=1)
+    assert "30.00 MWh of load is shed" in comparison.to_latex()
+
+
+def test_a_failed_internal_check_is_told_whichever_run_had_it(monkeypatch, tmp_path):
+    def solve(*arguments, **settings):
+        result = dedkit.solve(*arguments, **settings)
+        return replace(result, notes=("internal check failed: made up",) * (result.seed == 2))
+
+    monkeypatch.setattr("dedkit.comparing.running.trial.solve", solve)
+    comparison = dedkit.compare("ed3", "de", 3, evaluations=100, bound=False, jobs=1)
+    comparison.save(tmp_path / "page.html")
+    assert "de on ed3, seed 2: internal check failed" in (tmp_path / "page.html").read_text("utf-8")
