@@ -17,6 +17,8 @@ from dedmodel.system import System
 from dedmodel.tolerances import AUDIT
 
 _NOISE = AUDIT / 100  # MW that an interior-point solver may seem to burn
+_LULL = 6  # periods without burning, across which one surplus hardly affects the next
+_SURROUNDINGS = 12  # periods, in which a store can make room for a surplus or sell it
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,19 +56,27 @@ def program_forbidding(system: System, periods: np.ndarray) -> Sparse:
     return replace(sparse, program=replace(sparse.program, linear=linear + costs))
 
 
-def start_at(sparse: Sparse, stores: Stores, outputs: np.ndarray) -> np.ndarray:
+def start_at(sparse: Sparse, outputs: np.ndarray) -> np.ndarray:
     """A schedule as a start for the MILP, with its whole numbers filled in."""
     start = sparse.point(outputs)
     if "charging" in sparse.draft.variable_blocks:
         charging, turns = sparse.variables("charging"), sparse.variables("turns")
         where, count = charging != ABSENT, 0
-        for t, inward in enumerate(outputs[:, stores.columns] < 0):
+        for t, inward in enumerate(outputs[:, sparse.draft.columns.kinds.stores] < 0):
             count = (count + inward) * where[t]
             start[charging[t, where[t]]], start[turns[t, where[t]]] = (
                 inward[where[t]],
                 count[where[t]],
             )
     return start
+
+
+def episodes(marked: np.ndarray) -> np.ndarray:
+    """Numbers the runs of marked periods, each with the periods around it. The rest get -1."""
+    at, periods = np.flatnonzero(marked), np.arange(len(marked))
+    number = np.cumsum(np.diff(at, prepend=at[0]) > _LULL)
+    nearest = np.searchsorted((at[1:] + at[:-1]) / 2, periods)
+    return np.where(np.abs(periods - at[nearest]) <= _SURROUNDINGS, number[nearest], -1)
 
 
 class Relaxed(NamedTuple):

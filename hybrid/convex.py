@@ -5,6 +5,7 @@ surplus in its losses. That model is solved first, and binaries forbid it only w
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,12 +17,14 @@ from dedmodel.solvers.incremental import Incremental
 from dedmodel.solvers.ipopt import has_ipopt
 from dedmodel.solvers.outer.loop import solve_program
 from dedmodel.solvers.solution import Solution
+from dedmodel.solvers.stretches import solve_apart
 from dedmodel.system import System
-from hybrid.burning import Relaxed, program_forbidding, start_at
+from hybrid.burning import Relaxed, episodes, program_forbidding, start_at
 
 NO_IPOPT = "Ipopt is not installed, so PIQP took its place"
-_MOST_OUTPUTS = 20_000  # of a MILP that no time limit will end
-_MOST_ROUNDS = 12  # of forbidding more periods; two or three are usual
+_MOST_OUTPUTS = 10_000  # in one tree, where no time limit will end it
+_MOST_INTEGERS = 2000  # in the trees of all episodes, likewise
+_MOST_ROUNDS = 12  # of forbidding more periods; four or five are usual
 _MILP_SHARE = 0.8  # of the time left, so that its directions can still be dispatched
 
 
@@ -58,37 +61,59 @@ class _Best:
             self.run.record(value, min(self.bound, value))
 
 
+_Solved = tuple[Sparse, Solution]
+_Stage = Callable[[_Best, np.ndarray], _Solved]
+
+
 def _forbid_burning(best: _Best, relaxed: Relaxed, prices: Prices | None) -> None:
     """Forbid it in each period where it happens: by fractional binaries, and then by whole ones."""
     system, run = best.system, best.run
     # Where spilling is free, burning gains nothing, and the relaxation's prices still hold.
     if run.closes(system.value(spilled := relaxed.spilling_instead()), best.bound):
         best.offer(spilled, prices)
-    forbidden, whole = np.zeros(system.periods, bool), False
-    for _ in range(_MOST_ROUNDS):
-        if best.settled:
+    forbidden, stages = np.zeros(system.periods, bool), iter((_by_episodes, _whole))
+    stage: _Stage | None = _by_fractions
+    for begun in range(_MOST_ROUNDS):
+        if begun and not (relaxed.burning_periods & ~forbidden).any():
+            stage = next(stages, None)
+        if stage is None or best.settled:
             return
-        if not (relaxed.burning_periods & ~forbidden).any():
-            if whole or not (run.timed or system.low.size <= _MOST_OUTPUTS):
-                return
-            whole = True
         forbidden |= relaxed.burning_periods
-        if whole:
-            sparse = program_forbidding(system, forbidden)
-            start = None if best.outputs is None else start_at(sparse, relaxed.stores, best.outputs)
-            solution = solve_program(sparse.program, run.share(_MILP_SHARE), start)
-        else:
-            sparse, solution = _fractional(system, forbidden, run)
+        sparse, solution = stage(best, forbidden)
         best.bound = max(best.bound, solution.bound)
         if solution.values is None:
-            return
+            continue
         relaxed = Relaxed.of(system, sparse, solution.values)
         sparse, solution = _fractional(relaxed.directed(), np.zeros_like(forbidden), run)
         if solution.values is not None:
             best.offer(sparse.outputs(solution.values), _prices(sparse, solution, local=True))
 
 
-def _fractional(system: System, forbidden: np.ndarray, run: Run) -> tuple[Sparse, Solution]:
+def _by_fractions(best: _Best, forbidden: np.ndarray) -> _Solved:
+    return _fractional(best.system, forbidden, best.run)
+
+
+def _by_episodes(best: _Best, forbidden: np.ndarray) -> _Solved:
+    """One tree for all surpluses would have to try every combination of their branches."""
+    (sparse, solution), run = _by_fractions(best, forbidden), best.run
+    program = sparse.program
+    affordable = 0 < program.integer.sum() <= (math.inf if run.timed else _MOST_INTEGERS)
+    if solution.row_duals is None or not (program.is_quadratic and affordable):
+        return sparse, Solution("limit")
+    stretch = episodes(forbidden)[sparse.periods]
+    return sparse, solve_apart(program, stretch, solution, run.share(_MILP_SHARE))
+
+
+def _whole(best: _Best, forbidden: np.ndarray) -> _Solved:
+    system, run, outputs = best.system, best.run, best.outputs
+    sparse = program_forbidding(system, forbidden)
+    if not run.timed and system.low.size > _MOST_OUTPUTS:
+        return sparse, Solution("limit")
+    start = None if outputs is None else start_at(sparse, outputs)
+    return sparse, solve_program(sparse.program, run.share(_MILP_SHARE), start)
+
+
+def _fractional(system: System, forbidden: np.ndarray, run: Run) -> _Solved:
     sparse = program_forbidding(system, forbidden)
     program = replace(sparse.program, integer=np.zeros_like(sparse.program.integer))
     solver = Incremental(program, sparse.periods, sparse.point(even_loading(system)))

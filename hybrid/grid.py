@@ -119,7 +119,7 @@ class _Rounds:
                 break
             if not self._watch_overloads(outputs):
                 return replace(outcome, bound=bound)
-            repaired = self._repaired(outputs)
+            repaired = mended if (mended := self._repaired(outputs)) is not None else repaired
             if not run.silent:
                 run.monitor.forget_best()
             if repaired is not None:

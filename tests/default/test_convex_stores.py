@@ -14,6 +14,7 @@ from dedmodel.run import Run
 from dedmodel.solvers import stretches
 from dedmodel.solvers.continuous import solve_continuous
 from dedmodel.solvers.engine import Engine
+from dedmodel.solvers.outer.loop import solve_program
 from dedmodel.system import System
 from hybrid import convex
 
@@ -62,6 +63,25 @@ def test_the_optimum_and_the_bound_are_those_of_trying_every_direction(seed, siz
     verdict = audit(problem, outcome.outputs)
     assert verdict.feasible and verdict.cost == pytest.approx(least, rel=1e-6)
     assert least * (1 - 1e-6) <= outcome.bound <= least * (1 + 1e-9)
+
+
+@settings(max_examples=4)
+@given(st.integers(0, 10_000), st.sampled_from([0.0, 0.05]))
+def test_trees_for_any_stretches_give_a_bound_between_the_fractional_and_the_true(seed, c2):
+    system, everywhere = System.of(windy(seed, 8, c2=c2)), np.ones(8, bool)
+    sparse, fractional = convex._fractional(system, everywhere, Run())
+    stretch = np.random.default_rng(seed).integers(-1, 2, 4).repeat(2)[sparse.periods]
+    stretch[sparse.periods < 2], stretch[sparse.periods > 5] = 0, 1
+    bound = stretches.solve_apart(sparse.program, stretch, fractional, Run()).bound
+    least = solve_program(sparse.program, Run()).objective
+    assert fractional.bound * (1 - 1e-9) <= bound <= least * (1 + 1e-9)
+
+
+def test_surpluses_far_apart_are_proven_without_a_tree_for_the_whole(monkeypatch):
+    monkeypatch.delattr(convex, "solve_program")
+    problem = windy(1, 60)
+    wind = problem.renewables[0].replace(forecast=np.where(np.arange(60) % 20 < 4, 220, 0))
+    assert dedkit.solve(problem.replace(renewables=[wind])).status == "optimal"
 
 
 def test_a_day_of_costly_surplus_is_proven_and_costs_more_than_burning_it():
