@@ -31,6 +31,7 @@ STAY_NEAR = {"bound_push": 1e-5, "bound_frac": 1e-5, "mu_strategy": "monotone", 
 _CONVERGED = (0, 1, 3, 6)  # solved, acceptable, no step left to take, square problem solved
 _STOPPED = (5, -1, -4, -5)  # on request, or at a limit of iterations or time
 _TYPICAL_SLOPE = 10.0
+_MOST_RESTORATIONS = 2  # of feasibility; where it needs more, the rows leave it no room
 
 
 def has_ipopt() -> bool:
@@ -103,6 +104,7 @@ class Callbacks:
         self._objective_from = int(np.searchsorted(pattern.rows, len(program.row_low)))
         self._rows = _Remembering(program.rows)
         self._slopes = _Remembering(derivatives.jacobian)
+        self._restoring = self._restorations = 0
 
     def objective(self, x: np.ndarray) -> float:
         return self._rows(x)[-1]
@@ -128,8 +130,11 @@ class Callbacks:
     def hessian(self, x: np.ndarray, multipliers: np.ndarray, on_objective: float) -> np.ndarray:
         return self._derivatives.hessian(x, np.append(multipliers, on_objective))
 
-    def intermediate(self, *_: float) -> bool:
-        return not self._run.expired
+    def intermediate(self, restoring: int, *_: float) -> bool:
+        """Whether to go on."""
+        self._restorations += restoring > self._restoring
+        self._restoring = restoring
+        return self._restorations <= _MOST_RESTORATIONS and not self._run.expired
 
 
 class _Remembering:
