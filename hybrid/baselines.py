@@ -1,4 +1,4 @@
-"""The local baseline that papers compare with: Ipopt alone, with no search."""
+"""The local baseline that papers compare with: Ipopt, with no search."""
 
 import math
 from dataclasses import replace
@@ -7,13 +7,15 @@ from dedmodel.errors import InputError
 from dedmodel.model.cells import even_loading
 from dedmodel.model.sparse import relaxed_program_of
 from dedmodel.run import Outcome, Run
-from dedmodel.solvers.continuous import solve_continuous
+from dedmodel.solvers.continuous import LARGE, solve_continuous
 from dedmodel.solvers.ipopt import has_ipopt
 from dedmodel.system import System
 from heuristics.repair import Repair
 from hybrid.convex import solve_convex
 from hybrid.grid import optimising
 from hybrid.refine import refine
+
+_DESCENT_SHARE = 0.7  # of a time limit, for the QPs that bring a large case near its local optimum
 
 
 @optimising
@@ -37,4 +39,11 @@ def ipopt(system: System, run: Run) -> Outcome:
     # to find out.
     repaired = Repair(system)(start[None])[0][0]
     start = repaired if system.is_feasible(repaired) else start
-    return replace(refine(system, start, run, crossing=True), bound=bound)
+    descended = None
+    if start.size >= LARGE:
+        descended = refine(
+            system, start, run.share(_DESCENT_SHARE), crossing=True, by_qps=True
+        ).outputs
+    if descended is None:
+        return replace(refine(system, start, run, crossing=True), bound=bound)
+    return replace(refine(system, descended, run), bound=bound)

@@ -1,6 +1,7 @@
 """Ipopt on the smooth form: the best schedule within the present pieces of the curves."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from dedmodel.model.sparse import program_of
 from dedmodel.run import Outcome, Prices, Run
 from dedmodel.solvers.arrays.derivatives import Derivatives
 from dedmodel.solvers.ipopt import STAY_NEAR, has_ipopt, run_ipopt
+from dedmodel.solvers.quadratic import run_piqp
 from dedmodel.system import System
 from hybrid.projection import project
 
@@ -24,24 +26,27 @@ class _Step(NamedTuple):
     worth: np.ndarray  # what the constraints pay for one more MW of each output
 
 
-def refine(system: System, outputs: np.ndarray, run: Run, *, crossing: bool = False) -> Outcome:
+def refine(
+    system: System, outputs: np.ndarray, run: Run, *, crossing: bool = False, by_qps: bool = False
+) -> Outcome:
     """A feasible schedule near `outputs`, and no worse if they are feasible; or else none.
 
     With `crossing`, outputs that end on a kink move into the next piece for as long as that pays.
+    With `by_qps`, a series of QPs takes Ipopt's place: less sure, but quick on many concave arches.
     """
     best = Outcome(outputs if system.is_feasible(outputs) else None)
     if not has_ipopt():
         return replace(best, notes=(NO_IPOPT,))
     if run.expired:
         return best
-    cells = cells_around(system, outputs)
-    step = _solve_within(system, cells, outputs, run)
+    cells, within = cells_around(system, outputs), partial(_solve_within, system, run, by_qps)
+    step = within(cells, outputs)
     if step is None and best.outputs is None:
         # These pieces hold no feasible schedule, so take those of the nearest that is.
         if (nearest := project(system, outputs, run)) is None:
             return best
         best, cells = Outcome(nearest), cells_around(system, nearest)
-        step = _solve_within(system, cells, nearest, run)
+        step = within(cells, nearest)
     value = np.inf if best.outputs is None else system.value(best.outputs)
     for crossings in range(_MOST_CROSSINGS + 1):
         if step is None:
@@ -54,14 +59,17 @@ def refine(system: System, outputs: np.ndarray, run: Run, *, crossing: bool = Fa
         if not crossing or run.expired or (crossings and gain <= _LEAST_GAIN * abs(value)):
             break
         cells, before = cells_around(system, step.outputs, step.worth), cells
-        step = None if cells.same_as(before) else _solve_within(system, cells, step.outputs, run)
+        step = None if cells.same_as(before) else within(cells, step.outputs)
     return best
 
 
-def _solve_within(system: System, cells: Cells, start: np.ndarray, run: Run) -> _Step | None:
+def _solve_within(
+    system: System, run: Run, by_qps: bool, cells: Cells, start: np.ndarray
+) -> _Step | None:
     sparse = program_of(system, cells)
     derivatives, x = Derivatives(sparse.program), sparse.point(start)
-    solution = run_ipopt(sparse.program, run, x, derivatives=derivatives, ipopt_options=STAY_NEAR)
+    near = partial(run_ipopt, derivatives=derivatives, ipopt_options=STAY_NEAR)
+    solution = run_piqp(sparse.program, run, x) if by_qps else near(sparse.program, run, x)
     if solution.values is None or solution.row_duals is None:
         return None
     if not system.is_feasible(outputs := sparse.outputs(solution.values)):

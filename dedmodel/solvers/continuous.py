@@ -13,7 +13,7 @@ from dedmodel.solvers.ipopt import STAY_NEAR, has_ipopt, run_ipopt
 from dedmodel.solvers.quadratic import run_piqp
 from dedmodel.solvers.solution import INFEASIBLE, Solution, judged
 
-_LARGE = 2000  # variables, from which a series of QPs is sooner done than Ipopt
+LARGE = 2000  # variables, from which a series of QPs is sooner done than Ipopt
 
 
 def solve_continuous(program: Program, run: Run, start: np.ndarray | None = None) -> Solution:
@@ -34,7 +34,7 @@ def _solvers_for(program: Program) -> Iterator[Callable[..., Solution]]:
     """The fastest first. Ipopt is loaded only if its turn comes."""
     if program.is_quadratic and (program.products.weight >= 0).all():
         yield from (run_piqp, _active_set, _ipopt)
-    elif len(program.low) >= _LARGE and not program.curved.is_sine.any():
+    elif len(program.low) >= LARGE and not program.curved.is_sine.any():
         yield from (run_piqp, _ipopt)
     else:
         yield _ipopt if has_ipopt() else run_piqp
@@ -42,7 +42,7 @@ def _solvers_for(program: Program) -> Iterator[Callable[..., Solution]]:
 
 def _active_set(program: Program, run: Run, _: np.ndarray | None) -> Solution:
     """HiGHS's QP method copes with rows that leave no interior, but is slow on a large program."""
-    return run_highs(program, run) if len(program.low) < _LARGE else Solution("failed")
+    return run_highs(program, run) if len(program.low) < LARGE else Solution("failed")
 
 
 def _ipopt(program: Program, run: Run, start: np.ndarray | None) -> Solution:
