@@ -14,6 +14,7 @@ from dedmodel.solvers.quadratic import run_piqp
 from dedmodel.solvers.solution import INFEASIBLE, Solution, judged
 
 LARGE = 2000  # variables, from which a series of QPs is sooner done than Ipopt
+_MOST_ACTIVE_SET_ENTRIES = 3000  # of the matrix
 
 
 def solve_continuous(program: Program, run: Run, start: np.ndarray | None = None) -> Solution:
@@ -42,7 +43,11 @@ def _solvers_for(program: Program) -> Iterator[Callable[..., Solution]]:
 
 def _active_set(program: Program, run: Run, _: np.ndarray | None) -> Solution:
     """HiGHS's QP method copes with rows that leave no interior, but is slow on a large program."""
-    return run_highs(program, run) if len(program.low) < LARGE else Solution("failed")
+    return (
+        run_highs(program, run)
+        if program.linear.nnz < _MOST_ACTIVE_SET_ENTRIES
+        else Solution("failed")
+    )
 
 
 def _ipopt(program: Program, run: Run, start: np.ndarray | None) -> Solution:

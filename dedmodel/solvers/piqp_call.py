@@ -23,15 +23,26 @@ _SETTINGS = {
     "eps_duality_gap_rel": 1e-10,
     "max_iter": 100,
 }
+# PIQP calls a QP infeasible when its multipliers outrun its regularisation, as those of congested
+# lines do. So it tries again with less of that, and then with smaller multipliers too.
+_GIVEN_UP = piqp.PIQP_PRIMAL_INFEASIBLE, piqp.PIQP_DUAL_INFEASIBLE, piqp.PIQP_NUMERICS
+_ATTEMPTS: tuple[dict[str, Any], ...] = (
+    {},
+    {"delta_init": 1e-7},
+    {"delta_init": 1e-7, "preconditioner_scale_cost": True},
+)
 
 
 def call(*matrices: Any) -> Answer:
     """Solve the QP, given as PIQP's `setup` takes it."""
-    solver = piqp.SparseSolver()
-    for name, value in _SETTINGS.items():
-        setattr(solver.settings, name, value)
-    solver.setup(*matrices)
-    solved, found = solver.solve() == piqp.PIQP_SOLVED, solver.result
+    for changes in _ATTEMPTS:
+        solver = piqp.SparseSolver()
+        for name, value in (_SETTINGS | changes).items():
+            setattr(solver.settings, name, value)
+        solver.setup(*matrices)
+        if (status := solver.solve()) not in _GIVEN_UP:
+            break
+    solved, found = status == piqp.PIQP_SOLVED, solver.result
     return solved, np.array(found.x), -found.y, found.z_l - found.z_u
 
 

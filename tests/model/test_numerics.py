@@ -10,8 +10,9 @@ from hypothesis import strategies as st
 from scipy.sparse import csr_array
 
 import dedkit
+from dedmodel.network.watch import Watch
 from dedmodel.run import Run
-from dedmodel.solvers import quadratic
+from dedmodel.solvers import continuous, quadratic
 from dedmodel.solvers.arrays.duality import dual_bound, refutes
 from dedmodel.solvers.arrays.program import Products, Program
 from dedmodel.solvers.arrays.ranges import implied_bounds
@@ -21,6 +22,8 @@ from dedmodel.solvers.continuous import solve_continuous
 from dedmodel.solvers.engine import Engine
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.incremental import Incremental
+from dedmodel.system import System
+from hybrid.lazy_lines import relax
 
 seeds = st.integers(0, 10_000)
 
@@ -176,3 +179,11 @@ def test_shrinking_a_big_m_admits_the_same_whole_points(seed):
         x[2] = x[2].round()
         assert shrunk.excesses(x).clip(0) == pytest.approx(program.excesses(x).clip(0), abs=1e-8)
         assert shrunk.rows(x)[-1] == program.rows(x)[-1]
+
+
+@pytest.mark.parametrize("case", ["ded10_grid39", "ded30_grid118"])
+def test_piqp_alone_solves_the_relaxation_of_a_congested_grid(case, monkeypatch):
+    monkeypatch.setattr(continuous, "_solvers_for", lambda _: [quadratic.run_piqp])
+    system = System.of(dedkit.load(case))
+    outcome = relax(replace(system, network=None), Watch(system.network), Run())
+    assert outcome.prices and not outcome.prices.local
