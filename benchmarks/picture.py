@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pyomo.environ as pyo
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -34,6 +35,20 @@ def concepts(benchmark: dedkit.Result) -> Figure:
     return figure
 
 
+def own_constraints(_: dedkit.Result) -> Figure:
+    model, pair = dedkit.build_model("ded6"), ["G1", "G2"]
+    burnt = sum(model.output[t, unit] for t in model.periods for unit in pair)
+    model.contract = pyo.Constraint(expr=burnt <= 12_000)
+    results = {"no contract": dedkit.solve("ded6"), "12,000 MWh": dedkit.solve_model(model)}
+    figure = Figure(figsize=(7, 2.8), layout="constrained")
+    ax = figure.subplots(subplot_kw={"xlabel": "Period", "ylabel": "MW"})
+    for label, result in results.items():
+        ax.step(list(model.periods), result.schedule[pair].sum(axis=1), where="mid", label=label)
+    ax.legend(frameon=False)
+    titled(ax, "G1 and G2 together")
+    return figure
+
+
 def titled(ax: Axes, title: str) -> None:
     ax.set_title("")
     ax.set_title(title, loc="left")
@@ -41,7 +56,7 @@ def titled(ax: Axes, title: str) -> None:
 
 def main() -> None:
     benchmark = dedkit.solve("ded10", time_limit=10)
-    for draw in overview, concepts:
+    for draw in overview, concepts, own_constraints:
         draw(benchmark).savefig(FOLDER / f"{draw.__name__}.png", dpi=110)
 
 
