@@ -4,7 +4,6 @@ import statistics
 import time
 
 import in_pypsa
-import networkx
 import pglib_cases
 from common import TARGETS, header, percent, row, run_parts
 from scale import measure
@@ -52,9 +51,7 @@ def secured() -> dedkit.Problem:
 
 def security() -> None:
     problem = secured()
-    ends = {line.name: (line.from_bus, line.to_bus) for line in problem.lines}
-    bridges = set(map(frozenset, networkx.bridges(networkx.MultiGraph(list(ends.values())))))
-    outages = [name for name, pair in ends.items() if frozenset(pair) not in bridges]
+    outages = [problem.lines[k].name for k in problem.outages]
     header("N-1 on", "Cost", "PyPSA's cost", "Seconds", "PyPSA's seconds", "Times sooner")
     label = f"`{SECURED_CASE}`, {len(outages):,} contingencies, limits times {WIDENING:g}"
     beside_pypsa(label, problem, outages)

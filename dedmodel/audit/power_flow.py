@@ -8,7 +8,7 @@ from dedmodel.data.problem import Problem
 from dedmodel.data.topology import ends_of, islands_of
 from dedmodel.errors import InputError
 
-_CHUNK = 2_000_000  # numbers held at once for a batch of contingencies
+_CHUNK = 250_000  # numbers held at once for a batch of contingencies; they stay in the cache
 _REFINEMENTS = 2  # reactances span many orders, so one solve can miss by over 1e-6 MW
 
 

@@ -9,6 +9,7 @@ from dedmodel.data.topology import islands_of
 from dedmodel.errors import InputError
 
 _BLOCK = 250_000  # entries in a dense block of factors: 2 MB, so that it stays in the cache
+_MOST_KEPT = 16_000_000  # outage factors kept for the next round: 128 MB
 _SINGULAR = 1e-12  # a pivot this small, beside the susceptances at its bus, is rounding alone
 _CANCELLING = (
     "lines: positive and negative reactances cancel{}, so the flows are not determined "
@@ -30,6 +31,7 @@ class Circuit:
         self._free = np.delete(np.arange(buses), self.references)
         self._drops = self.incidence[:, self._free]
         self._factors = self._factorise() if len(self._free) else None
+        self._kept_outages: dict[int, np.ndarray] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Circuit, (len(self.island), self.ends, self.susceptance)  # factors do not pickle
@@ -54,14 +56,12 @@ class Circuit:
 
     def outage_factors(self, lost: np.ndarray) -> np.ndarray:
         """Lines by `lost` lines: the share of a lost line's flow that each line takes over."""
-        transfers = self.flows(self.incidence[lost].T.toarray())
-        own = lost, np.arange(len(lost))
-        detour = 1 - transfers[own]
-        if (np.abs(detour) < _SINGULAR).any():
-            raise InputError(_CANCELLING.format(" after a contingency"))
-        transfers /= detour
-        transfers[own] = -1.0
-        return transfers
+        lines, kept = lost.tolist(), self._kept_outages
+        missing = [line for line in lines if line not in kept]
+        fresh = dict(zip(missing, self._outage_rows(missing), strict=True)) if missing else {}
+        if (len(kept) + len(fresh)) * len(self.susceptance) <= _MOST_KEPT:
+            kept |= fresh
+        return np.array([fresh[line] if line in fresh else kept[line] for line in lines]).T
 
     def blocks(self, count: int) -> list[slice]:
         """Slices of `count` cases, each few enough for its factors to be held at once."""
@@ -71,6 +71,16 @@ class Circuit:
     def island_sums(self, values: np.ndarray) -> np.ndarray:
         """For each bus, the sum over its island."""
         return (self.members @ values)[self.island]
+
+    def _outage_rows(self, lost: list[int]) -> np.ndarray:
+        transfers = self.flows(self.incidence[lost].T.toarray())
+        own = lost, np.arange(len(lost))
+        detour = 1 - transfers[own]
+        if (np.abs(detour) < _SINGULAR).any():
+            raise InputError(_CANCELLING.format(" after a contingency"))
+        transfers /= detour
+        transfers[own] = -1.0
+        return transfers.T.copy()
 
     def _carried(self, free_angles: np.ndarray) -> np.ndarray:
         return self.susceptance[:, None] * (self._drops @ free_angles)

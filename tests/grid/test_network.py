@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 import dedkit
 from dedkit import InputError
 from dedmodel.audit import audit
+from dedmodel.data.topology import bridges_of, islands_of
 from dedmodel.model.sparse import program_of
 from dedmodel.network import circuit
 from dedmodel.network.overloads import outage_overloads
@@ -97,6 +98,14 @@ def test_no_balanced_schedule_breaks_a_check_that_is_no_threat(seed):
     caught = watched.rows.excess(system, schedules).max(axis=(1, 2), initial=0)
     assert near.complete
     assert caught == pytest.approx(network.excess(system, schedules).max(axis=(1, 2)), abs=1e-8)
+
+
+@given(st.lists(st.permutations(range(9)).map(lambda buses: buses[:2]), max_size=14))
+@settings(max_examples=60)
+def test_a_bridge_is_a_line_whose_loss_makes_another_island(pairs):
+    ends = np.array(pairs, dtype=int).reshape(-1, 2).T
+    without = [islands_of(np.delete(ends, k, axis=1), 9).max() for k in range(len(pairs))]
+    assert bridges_of(ends).tolist() == [count > islands_of(ends, 9).max() for count in without]
 
 
 def test_an_island_without_supply_is_refused():
