@@ -68,9 +68,6 @@ class SubroutineCompiler(Compiler):
 
 
 class _Unassembled(JITCodeLibrary):
-    def _optimize_functions(self, ll_module: Any) -> None:
-        ll_module.data_layout = self._codegen._data_layout
-
     def _optimize_final_module(self) -> None:
         pass
 
