@@ -32,14 +32,21 @@ class Spell(NamedTuple):
 
 
 @kernel
-def anneal(fleet: Fleet, state: State, work: Work, spell: Spell) -> None:
-    """Kick, descend, and keep the result by the Metropolis rule, until the moves are spent."""
-    last_move = work.counts[MOVES] + spell.moves
-    while work.counts[MOVES] < last_move:
-        work.counts[JOURNALLED] = 0
-        change = _kick(fleet, state, work, spell) + _descend(fleet, state, work, spell)
-        if change > -spell.temperature * math.log(1 - uniform(work)):
-            undo(fleet, state, work, np.int64(0))
+def anneal(fleet: Fleet, state: State, work: Work, spell: Spell, snapshots: np.ndarray) -> None:
+    """Kick, descend, and keep the result by the Metropolis rule, until the moves are spent.
+
+    The spell's periods are copied to each of the snapshots in turn, and to the last at the end.
+    """
+    first_move = work.counts[MOVES]
+    for taken in range(len(snapshots)):
+        while (work.counts[MOVES] - first_move) * len(snapshots) < (taken + 1) * spell.moves:
+            work.counts[JOURNALLED] = 0
+            change = _kick(fleet, state, work, spell) + _descend(fleet, state, work, spell)
+            if change > -spell.temperature * math.log(1 - uniform(work)):
+                undo(fleet, state, work, np.int64(0))
+        for period in range(spell.start, spell.stop):
+            for unit in range(len(fleet.units)):
+                snapshots[taken, period, unit] = state.outputs[period, unit]
 
 
 @inlined

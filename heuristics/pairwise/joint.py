@@ -64,9 +64,9 @@ class JointLimits:
             self.count += 2 * len(stores.initial)
 
     def completed(self, outputs: np.ndarray) -> np.ndarray:
-        """A copy of the kernels' schedule, with the following ties brought up to date."""
+        """A copy of the kernels' schedules, with the following ties brought up to date."""
         outputs = outputs.copy()
-        outputs[:, self.followers] = outputs @ self._following + self._offset
+        outputs[..., self.followers] = outputs @ self._following + self._offset
         return outputs
 
     def joint(self, outputs: np.ndarray) -> Joint | None:

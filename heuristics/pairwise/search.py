@@ -8,19 +8,18 @@ import math
 from collections import deque
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from dedmodel.run import Run
 from dedmodel.system import System
-from dedmodel.threads import in_parallel
-from heuristics.pairwise.annealing import Spell, anneal
-from heuristics.pairwise.arrays import State, Work, fleet_of, new_work
+from heuristics.pairwise.annealing import Spell
+from heuristics.pairwise.arrays import fleet_of
 from heuristics.pairwise.chain import FIRST_FINE, STRICT_FINE, Chain
 from heuristics.pairwise.joint import JointLimits
+from heuristics.pairwise.lanes import Lanes
 from heuristics.pairwise.slopes import Slopes
-from heuristics.pairwise.splice import splice
+from heuristics.pairwise.splice import Pool
 
 _FIRST_ROUND, _LONGEST_ROUND = 20, 10_000  # moves for each unit and period
 _LONGEST_SPELL = 40_000  # moves on one thread between looks at the clock
@@ -28,17 +27,11 @@ _SPELLS, _FINED_SPELLS = 20, 60  # in a round, at least; fines need more of them
 _HEAT = 0.7, 3.0  # the range of a round's first temperature, relative to the warmth
 _COOLING = 12  # from a round's first temperature to its last
 _QUENCH = 0.9  # the part of a round after which only gains are accepted
-_SHORTEST_ARC = 12  # periods
-_SMALL = 400  # unit-periods up to which separate chains beat sharing one
+_SNAPSHOTS, _POOLED = 600, 200  # schedules spliced after a round, and what is kept of them
+_MOST_SPLICED = 600_000  # outputs; a larger case gets fewer of both
+_LEAST_APART = 200  # moves between snapshots
+_LEAST_GAIN = 1e-7  # of the objective, for a round to count as a gain
 _LONGEST_WITH_STORES = 96  # periods; a store's every move is checked against all later ones
-
-
-class _Lane(NamedTuple):
-    """One thread's share of a spell."""
-
-    state: State
-    work: Work
-    spells: list[Spell]
 
 
 class PairwiseSearch:
@@ -49,70 +42,75 @@ class PairwiseSearch:
         self._limits = limits = JointLimits(system, start)
         self._fleet = fleet_of(system, limits)
         self._movable, self._rng = self._fleet.movable, np.random.default_rng(run.seed)
-        # Without a time limit the schedule must not depend on the machine's cores.
-        lanes = run.threads if run.timed else 2
-        self._works = [new_work(system.shape[1], limits.count, self._rng) for _ in range(lanes)]
         self._size = len(self._movable) * system.periods
-        shared = self._size > _SMALL and not system.stores  # stored energy joins all periods
-        self._arcs = max(1, min(lanes, system.periods // _SHORTEST_ARC) * shared)
+        self._lanes = Lanes(system, limits, self._size, run, self._rng)
         self._fines = np.full((system.periods, limits.count - limits.tolls), FIRST_FINE)
         self._round_length, self._rounds = _FIRST_ROUND * self._size, 0
-        self._elite: deque[np.ndarray] = deque(maxlen=min(16, 100_000 // (self._size + 1)))
+        room = min(1.0, _MOST_SPLICED / start.size / (_SNAPSHOTS + _POOLED))
+        self._snapshots = math.ceil(room * _SNAPSHOTS)
+        self._pool = Pool(system, math.ceil(room * _POOLED))
         self._floor = self._bound = -math.inf
         self._price_scale = 1.0
-        self._pace = 1e4  # moves per second on one lane, which matters under a time limit only
         self.best, self.value, self.moves = start, system.value(start), 0
 
     def adopt(self, outputs: np.ndarray) -> None:
         """Go on from a schedule, if it is feasible and better than the best so far."""
-        if (value := self._system.value(outputs)) < self.value and self._system.is_feasible(
-            outputs
-        ):
+        value = self._system.value(outputs)
+        if value < self.value and self._system.is_feasible(outputs):
             self.best, self.value = outputs, value
 
     def improve(
-        self, run: Run, floor: float, moves: float = math.inf, bound: float = -math.inf
+        self,
+        run: Run,
+        floor: float,
+        moves: float = math.inf,
+        bound: float = -math.inf,
+        patience: float = math.inf,
     ) -> None:
-        """Search until the moves or the time are spent, or the gap to `bound` is closed.
+        """Search until the moves or the time are spent, the gap to `bound` is closed, or
+        `patience` moves have gained nothing.
 
         `floor` is the optimum of the convexified problem. The distance to it measures how rough
         the costs are, which a tighter bound would understate, and sets the temperature.
         """
         self._floor, self._bound = floor, max(floor, bound)
-        last_move = self.moves + moves
+        last_move, last_gain = self.moves + moves, self.moves
         long = self._system.stores and self._system.periods > _LONGEST_WITH_STORES
         next_round = self._round_by_windows if long else self._round
-        while len(self._movable) > 1 and self.moves < last_move:
-            if run.expired or run.closes(self.value, self._bound):
+        while (left := min(last_move, last_gain + patience) - self.moves) > 0:
+            if len(self._movable) < 2 or run.expired or run.closes(self.value, self._bound):
                 return
-            left = last_move - self.moves
+            before = self.value
             next_round(run, left if left < 2 * self._round_length else self._round_length)
+            if before - self.value > _LEAST_GAIN * abs(before):
+                last_gain = self.moves
             self._round_length = min(2 * self._round_length, _LONGEST_ROUND * self._size)
             self._rounds += 1
 
     def _round(self, run: Run, moves: float) -> None:
         """The first round only descends, and oversteps no limit, so that it surely gains."""
-        chains, first = self._new_chains(), not self._rounds
+        chains, first, lanes = self._new_chains(), not self._rounds, self._lanes
         heat = 0.0 if first else self._rng.uniform(*_HEAT)
         spells = _FINED_SPELLS if self._limits.count else _SPELLS
-        longest = min(moves / len(self._works) / spells, _LONGEST_SPELL)
+        longest = min(moves / lanes.count / spells, _LONGEST_SPELL)
+        shots = math.ceil(min(self._snapshots / spells / len(chains), longest / _LEAST_APART))
+        snapshots: deque[np.ndarray] = deque(maxlen=max(self._snapshots, len(chains)))
         first_move, seconds, done = self.moves, run.seconds_left, 0.0
-        pending, snapshots = [0.55, 0.7, 0.8][: self._elite.maxlen], []
         while done < 1 and not (run.expired or run.closes(self.value, self._bound)):
-            temperature = heat * self._warmth() / _COOLING ** (done / _QUENCH)
-            spell_moves = int(max(300, min(longest, self._pace * run.seconds_left / _SPELLS)))
+            length = int(max(300, min(longest, lanes.pace * run.seconds_left / _SPELLS)))
+            spell = self._spell(length, heat / _COOLING ** (done / _QUENCH) * (done < _QUENCH))
             for chain in chains:
                 chain.set_fines(self._price_scale, done)
-            self._spell(run, chains, spell_moves, temperature * (done < _QUENCH))
+            snapshots += lanes.anneal(self._fleet, chains, spell, shots, run)
+            self.moves += length * lanes.count
+            for chain in chains:
+                if (value := chain.value) < self.value:
+                    self.best, self.value = chain.outputs, value
+                    run.record(best=value)
             done = (self.moves - first_move) / moves
             if run.timed:
                 done = max(done, 1 - run.seconds_left / seconds)
-            if pending and done >= pending[0]:
-                del pending[0]
-                snapshots += [chain.outputs for chain in chains]
-        ends = [chain.outputs for chain in chains]
-        self.adopt(splice(self._system, [self.best, *ends, *snapshots, *self._elite]))
-        self._elite.extend(ends)
+        self.adopt(self._pool.splice(self._limits.completed(np.stack([self.best, *snapshots]))))
         if not first:
             self._fines = chains[0].fines
         run.record(best=self.value)
@@ -144,47 +142,14 @@ class PairwiseSearch:
         if self._rounds and len(in_merit) > 1:
             self._fleet = self._fleet._replace(movable=in_merit)
         fines = self._fines if self._rounds else np.full_like(self._fines, STRICT_FINE)
-        count = len(self._works) // self._arcs
         return [
-            Chain(self._system, self._limits, self._fleet, self.best, fines) for _ in range(count)
+            Chain(self._system, self._limits, self._fleet, self.best, fines)
+            for _ in range(self._lanes.chains)
         ]
 
-    def _warmth(self) -> float:
-        """What a period may still gain; less on a large fleet, where many units share the heat."""
-        share = min(1.0, 10 / len(self._fleet.movable)) ** 0.75
-        return share * max(0.0, self.value - self._floor) / self._system.periods
-
-    def _spell(self, run: Run, chains: list[Chain], moves: int, temperature: float) -> None:
-        least_gain = 1e-3 * self._warmth() + 1e-12 * abs(self.value)
-        arcs = [(chain.state, arc) for chain in chains for arc in self._split_horizon()]
-        lanes = []
-        for (state, arc), work in zip(arcs, self._works, strict=False):
-            per_period = moves / sum(stop - start for start, stop in arc)
-            scales = float(temperature), self._price_scale, float(least_gain)
-            spells = [Spell(a, b, math.ceil(per_period * (b - a)), *scales) for a, b in arc]
-            lanes.append(_Lane(state, work, spells))
-        started = run.monitor.seconds
-        in_parallel(self._work_through, lanes, run.threads)
-        self._pace = moves / max(run.monitor.seconds - started, 1e-4)
-        self.moves += moves * len(lanes)
-        for chain in chains:
-            if (value := chain.value) < self.value:
-                self.best, self.value = chain.outputs, value
-                run.record(best=value)
-
-    def _work_through(self, lane: _Lane) -> None:
-        for spell in lane.spells:
-            anneal(self._fleet, lane.state, lane.work, spell)
-
-    def _split_horizon(self) -> list[list[tuple[int, int]]]:
-        """Equal arcs of the horizon, turned at random, with one held period between neighbours."""
-        periods = self._system.periods
-        if self._arcs == 1:
-            return [[(0, periods)]]
-        turn, arcs = int(self._rng.integers(periods)), []
-        for arc in range(self._arcs):
-            start = (turn + arc * periods // self._arcs) % periods
-            stop = start + periods // self._arcs - 1
-            wrapped = [(0, stop - periods)] if stop > periods else []
-            arcs.append([(start, min(stop, periods)), *wrapped])
-        return arcs
+    def _spell(self, moves: int, heat: float) -> Spell:
+        """The warmth is what a period may still gain; less on a large fleet, which shares it."""
+        share, periods = min(1.0, 10 / len(self._fleet.movable)) ** 0.75, self._system.periods
+        warmth = share * max(0.0, self.value - self._floor) / periods
+        least_gain = 1e-3 * warmth + 1e-12 * abs(self.value)
+        return Spell(0, periods, moves, float(heat * warmth), self._price_scale, float(least_gain))

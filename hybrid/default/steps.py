@@ -29,6 +29,7 @@ from hybrid.default.start import find_start
 LAGRANGIAN = "the Lagrangian bound"
 _TINY, _QUICK_TO_POLISH = 12, 3_000  # outputs
 _PATIENT = 4  # the scale of the MILP on a tiny case
+_PATIENCE = 0.15  # of the standard moves: a search of fixed length ends after so many in vain
 _LEAST_MOVES = 200  # for each output, in any search
 _FINEST_PROOF, _DOMAIN_CELLS = 16_384, 4096  # cells for each unit
 _DOMAIN_TABLE = 20_000_000  # cells over all outputs
@@ -105,7 +106,8 @@ class Steps:
             return
         self._search = self._search or PairwiseSearch(self.system, ledger.outputs, self.run)
         self._search.adopt(ledger.outputs)
-        self._search.improve(run, self._floor, moves, ledger.bound)
+        patience = run.effort * _PATIENCE * standard if part < math.inf else math.inf
+        self._search.improve(run, self._floor, moves, ledger.bound, patience)
         ledger.offer(self._search.best)
 
     def polish_if_small(self, run: Run) -> None:
