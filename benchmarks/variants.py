@@ -1,4 +1,4 @@
-"""Variants of the bundled cases, on which no cost is published and no constant was fitted alone."""
+"""Variants of the ten-unit cases, each with another kind of constraint that binds."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 from common import with_units
 
-import dedkit
 from dedkit import Problem, Unit, load
 
 
@@ -83,7 +82,7 @@ def _zones(unit: Unit) -> dict:
     return {"zones": ends.tolist() if unit.p_max >= 160 else []}
 
 
-VARIANTS: dict[str, Callable[[], dedkit.Problem]] = {
+VARIANTS: dict[str, Callable[[], Problem]] = {
     make.__name__: make
     for make in (
         asymmetric_ramps,
