@@ -1,15 +1,20 @@
-"""Whole-process time and memory of the command line, with the kernels compiled and not."""
+"""Whole-process time and memory of the command line, with the kernels compiled and not.
+
+The part `beside` compares with another checkout of dedkit, whose folder is in $BASELINE.
+"""
 
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
+from pathlib import Path
 
 from common import header, row, run_parts, seconds_to
 
 import dedkit
 
+HERE = Path(__file__).resolve().parents[1]
 RECORD = 1_016_276  # the least published cost of the ten-unit system
 # A child's peak memory counts that of its parent, so a small process stands in between.
 STOPWATCH = """
@@ -20,10 +25,11 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 """
 
 
-def timed(*arguments: str, cache: str) -> tuple[float, ...]:
+def timed(*arguments: str, cache: str, tree: Path = HERE) -> tuple[float, ...]:
     """Seconds and peak MB."""
     command = [sys.executable, "-c", STOPWATCH, sys.executable, *arguments]
-    printed = subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache})
+    settings = {"NUMBA_CACHE_DIR": cache, "PYTHONPATH": str(tree)}
+    printed = subprocess.check_output(command, cwd=tree, env=os.environ | settings)
     return tuple(map(float, printed.split()))
 
 
@@ -46,6 +52,22 @@ def processes() -> None:
             row(label, f"{seconds:.2f}", f"{seconds / imports:.1f}", f"{megabytes:.0f}")
 
 
+def beside() -> None:
+    if not (baseline := os.environ.get("BASELINE")):
+        print("Set BASELINE to the folder of another checkout to compare with it.")
+        return
+    header("`dedkit solve ded10`", "Baseline, s", "This checkout, s", "Ratio")
+    command, trees = ("-m", "dedkit", "solve", "ded10"), (Path(baseline).resolve(), HERE)
+    with tempfile.TemporaryDirectory() as cache:
+        for label, repeats in ("First use", 1), ("Later uses", 3):
+            runs = [
+                [timed(*command, cache=cache, tree=tree)[0] for tree in trees]
+                for _ in range(repeats)
+            ]
+            theirs, ours = map(statistics.median, zip(*runs, strict=True))
+            row(label, f"{theirs:.2f}", f"{ours:.2f}", f"{ours / theirs:.2f}")
+
+
 def record() -> None:
     header("`ded10`, 1 s", "Median cost", "Worst cost", f"Median seconds to {RECORD:,}")
     results = [dedkit.solve("ded10", seed=seed, time_limit=1) for seed in range(1, 11)]
@@ -55,4 +77,4 @@ def record() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, processes, record)
+    run_parts(__doc__, processes, beside, record)

@@ -17,7 +17,7 @@ from dedmodel.compiled.references import by_reference
 from dedmodel.compiled.shortcuts import TRIED, KernelCache, SubroutineCompiler
 from dedmodel.errors import InputError
 
-__all__ = ["by_reference", "inlined", "kernel", "section", "subroutine"]
+__all__ = ["by_reference", "inlined", "kernel", "subroutine"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -48,9 +48,6 @@ def subroutine(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A subroutine of an inner loop, merged into its callers."""
     return cast(Function, njit(forceinline=True, **_UNWRAPPED)(function))
-
-
-section = inlined
 
 
 def _refuse(*_: Any) -> None:
