@@ -8,7 +8,7 @@ from scale import measure
 import dedkit
 
 YEAR, UNITS, STORES = 8760, 50, 5
-PYPSA_LIMIT = 120  # seconds that HiGHS may take for PyPSA's quadratic year
+PYPSA_LIMIT = 90  # seconds that HiGHS may take for PyPSA's quadratic year
 
 
 def planned(hours: int, stores: int = STORES, quadratic: bool = True) -> dedkit.Problem:

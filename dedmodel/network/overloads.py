@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dedmodel.network.grid import Grid
+from dedmodel.tolerances import EDGE
 
 
 class Overloads(NamedTuple):
@@ -56,7 +57,10 @@ def outage_overloads(grid: Grid, flows: np.ndarray, beyond: float) -> Overloads:
 
 
 def overloads(grid: Grid, outputs: np.ndarray, beyond: float) -> Overloads:
-    """Those of the intact grid and those after contingencies."""
+    """Those of the intact grid, and those after a contingency that is not merely the same."""
     flows = grid.flows(outputs)
-    both = intact_overloads(grid, flows, beyond), outage_overloads(grid, flows, beyond)
+    after = outage_overloads(grid, flows, beyond)
+    before = grid.normal.excess(flows)[after.period, grid.lines_of(after.check)[0]]
+    same = (before > beyond) & np.isclose(after.excess, before, rtol=0, atol=EDGE)
+    both = intact_overloads(grid, flows, beyond), after.only(~same)
     return Overloads(*map(np.concatenate, zip(*both, strict=True)))

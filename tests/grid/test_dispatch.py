@@ -113,6 +113,13 @@ def test_infeasible_names_the_area_that_is_short_and_its_tie():
     )
 
 
+def test_a_contingency_that_changes_nothing_is_not_blamed():
+    buses = [{"name": "A"}, {"name": "B"}, {"name": "C"}, {"name": "D", "demand": 50}]
+    lines = [line("AB"), line("BC"), line("AC"), line("CD", limit=30)]
+    reason = dedkit.solve(triangle(buses=buses, lines=lines, contingencies="all")).reason
+    assert reason == "period 1 cannot be met: at best, line 'CD' is overloaded by 20 MW"
+
+
 def test_the_overloads_named_are_those_of_the_whole_grid(monkeypatch):
     """AC alone proves it infeasible, and relieving AC overloads BC."""
     monkeypatch.setattr(lazy_lines, "_ROWS_PER_ROUND", 1)
