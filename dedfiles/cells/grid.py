@@ -35,6 +35,7 @@ class Grid:
     delimiter: str = ""
     transposed: bool = False
     hidden: bool = False  # as a sheet may be
+    merged: frozenset[tuple[int, int]] = frozenset()  # the row and column of each tall cell
     headed: bool = False  # the first row is known to be the header, as in a DataFrame
 
     @classmethod

@@ -26,6 +26,7 @@ _FORMULA_AT_ZERO = re.compile(rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f [^<>]*/>)\s*<(?:\w
 _AWAITS_CALCULATION = re.compile(rb'fullCalcOnLoad="(1|true)"|calcOnSave="(0|false)"')
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]+\d+:[A-Z]+\d+)""")
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row [^<>]*hidden="(?:1|true)"')
+_MEASURE = re.compile(r'[#0,.]*[#0](?:\\? )?" ?([kG]W)"')  # a number format such as 0 "kW"
 _LITERAL = re.compile(r'"[^"]*"|[\\_*].')  # in a number format
 
 
@@ -70,7 +71,8 @@ def _grids(
         hidden = sheet.sheet_state != "visible"
         if not hidden and _HIDDEN_ROW.search(sources[title]):
             warn(f"{grid.place}: some rows are hidden or filtered out, and were read all the same")
-        yield title, replace(grid, hidden=hidden)
+        tall = frozenset((top, left) for left, top, _, bottom in areas if bottom > top)
+        yield title, replace(grid, hidden=hidden, merged=tall)
 
 
 def _zeros_hold_places(archive: zipfile.ZipFile, sources: dict[str, bytes]) -> bool:
@@ -109,6 +111,8 @@ def _cell(cell: Any, source: Any, unknown: tuple[Any, ...]) -> Cell:
     style = cell.number_format if value is not None else ""
     if value is not None and "%" in style and "%" in _LITERAL.sub("", style):
         return format(100 * value, "+.15g" if "+" in style else ".15g") + "%"
+    if value is not None and (shown := _MEASURE.fullmatch(style)):
+        return f"{value!r} {shown[1]}"
     return value
 
 

@@ -17,6 +17,7 @@ from dedfiles.tables.contents import (
     is_formula,
     is_quantity,
     is_range,
+    is_telling,
     quantity_in,
 )
 from dedfiles.tables.labels.fields import NUMBERED, Field
@@ -199,8 +200,10 @@ class Column:
         if example == "yes":
             fixes = (self.fix(f"{role} or {flag}") for flag in ("yes", "no"))
             return f". To read such cells as yes or as no, give {' or '.join(fixes)}"
-        if self.role not in _SIZES:
-            return f". To read such cells as {example}, give {self.fix(f'{role} or {example}')}"
+        is_out = any(is_telling(self.cells[row]) for row in rows[:_CELLS_SHOWN])
+        if self.role not in _SIZES and not is_out:
+            fix = self.fix(f"{role} or {example}")
+            return f". To read such cells as {example}, or as another number, give {fix}"
         if len(rows) == len(self.rows):
             return f". To leave the column out, give {self.fix(IGNORE)}"
         fix = without_rows(self.table, self.grid, [self.rows[row] for row in rows])

@@ -10,6 +10,8 @@ from dedfiles.tables.column import Column
 from dedfiles.tables.labels.measures import Measure, parse
 from dedfiles.tables.table import Table
 
+MOST_PER_KWH = 20  # no kWh costs more, in a currency that a heading would leave unsaid
+
 # In MW. A limit of at most 1 MW is hardly meant if all units are above the first, or one is above
 # the second. Below the third, costs too may be stated for outputs in kW.
 _MIDDLING_UNIT, _LARGE_UNIT, _SMALL_UNIT = 10.0, 50.0, 5.0
@@ -28,22 +30,22 @@ def doubt_measures(table: Table) -> None:
     if not stated or table.choices.trusted:
         return
     other = _BASE if _is_per_unit(stated[0]) else stated[0]
-    largest = [c.size() for c in sized if c.role != "p_min" and (c.measure or declared)]
-    is_small = other.lower() == "kw" and 0 < max(largest, default=0.0) < 1000 * _SMALL_UNIT
+    largest = max(
+        (c.size() for c in sized if c.role != "p_min" and (c.measure or declared)), default=0
+    )
+    is_small = other.lower() == "kw" and 0 < largest < 1000 * _SMALL_UNIT
+    is_dear = any(c.heading.text == "c1" and c.size() > MOST_PER_KWH for c in table.all("c1"))
     for column in table.columns:
-        is_bare = not column.measure or (other == _BASE and _is_per_unit(column.measure))
-        if (
-            column.chosen
-            or not (column.field and is_bare)
-            or (column.measure and column.role == "p_max")
-        ):
+        is_per_unit = other == _BASE and _is_per_unit(column.measure) and column.role != "p_max"
+        if not column.field or column.chosen or (column.measure and not is_per_unit):
             continue
         own = "MW" if column.field.kind == "formula" else column.field.own_measure
         if column.field.kind == "formula" or own.startswith("$/MW"):
-            is_doubtful = is_small or other == _BASE
+            is_doubtful = other == _BASE or (is_small and not is_dear)
         else:
-            is_doubtful = own.startswith("MW") and (
-                column.heading.text != column.role or bool(declared)
+            is_named = column.heading.text == column.role and not declared
+            is_doubtful = own.startswith("MW") and not (
+                is_named or 0 < 10 * largest < column.size()
             )
         if is_doubtful and (column.size() or column.holds("formula")):
             reason = f"the table speaks of {stated[0]}: is this for outputs in {other}, or in MW?"
@@ -79,7 +81,7 @@ def doubt_shares(column: Column, capacities: Sequence[float | None], choices: Ch
             # A forecast has no capacity to be a share of, so the measure must give one.
             share = "100 MW" if column.role == "forecast" else f"pu{per}"
             column.refuse(reason, f"{column.role} ({share})", f"{column.role} ({stated})")
-        elif not (is_named or is_percent or column.named):
+        elif own == "MW/h" and not (is_named or is_percent):
             reason = f"{column.label} holds only 0 and 1, which look like flags and not like {own}"
             column.refuse(reason, f"{column.role} ({own})")
     elif not measure and column.heading.key == "availability" and max(values) <= 100:

@@ -9,7 +9,12 @@ import numpy as np
 from dedfiles.cells.frames import as_frame, frame_grid, is_default, is_pandas, period_hours
 from dedfiles.cells.grid import Grid
 from dedfiles.tables.labels.fields import TIMED
+from dedmodel.data.grid import Line, Tie
+from dedmodel.data.record import Record
+from dedmodel.data.storage import Storage
+from dedmodel.errors import InputError
 
+_BY_UNIT = ("on", "available", "price")
 _INDEX_HEADINGS = {  # for an index of text that has no name
     "units": "#",
     "zones": "unit",
@@ -24,6 +29,10 @@ _INDEX_HEADINGS = {  # for an index of text that has no name
 def table_grid(kind: str, table: Any) -> Grid:
     if kind == "loss":
         return _loss_grid(table)
+    if isinstance(table, list | tuple) and table:
+        table = [_row(kind, entry) for entry in table]
+    if kind in _BY_UNIT and is_pandas(table) and table.ndim == 1 and table.name is None:
+        table = table.to_dict()
     if isinstance(table, Mapping) and not any(map(np.iterable, table.values())):
         table = [table]  # one value for each unit, in all periods
     if is_pandas(table) and table.ndim == 1 and kind in ("demand", "reserve"):
@@ -37,6 +46,17 @@ def table_grid(kind: str, table: Any) -> Grid:
         return frame_grid(frame, kind, "name" if is_described and has_terms else "time")
     numbered = {"units": "index", "buses": "id"}.get(kind, "#index")
     return frame_grid(frame, kind, _INDEX_HEADINGS.get(kind, "name"), numbered)
+
+
+def _row(kind: str, entry: Any) -> Any:
+    """An entry of a list may also be a record, or an outage's unit, first and last period."""
+    if isinstance(entry, Storage | Line | Tie):
+        return entry.model_dump(exclude_defaults=True)
+    if isinstance(entry, Record):
+        raise InputError(f"{kind} must be a table; give {type(entry).__name__} records to Problem")
+    if kind == "outages" and isinstance(entry, list | tuple) and len(entry) == 3:
+        return dict(zip(("unit", "first", "last"), entry, strict=True))
+    return entry
 
 
 def _loss_grid(table: Any) -> Grid:

@@ -16,6 +16,7 @@ from dedfiles.tables.labels.names import UnitNames
 ADDING = ("variable_om", "hourly_om", "renewable")  # several columns may give these
 
 _TELLING = ("p_max", "capacity", "demand")  # a line with one of these is a header, not names
+_TELLING_MERIT = 5
 _LETTER_MERIT = 0.25  # a to f may as well be the names of units
 
 
@@ -43,9 +44,10 @@ def merit_of(
             worth["" if is_bare else heading.text] = 0.5 if is_bare else 1
         elif heading.text and not is_number(heading.text) and (found := meanings(kind, heading)):
             field = found[0].field
-            weight = _LETTER_MERIT if field.kind == "letter" else 1
-            worth[field.name] = weight + 5 * (field.name in _TELLING)
-    return sum(worth.values()) if set(worth) - set("abcdef") or names else 0
+            worth[field.name] = _LETTER_MERIT if field.kind == "letter" else 1
+    if not (names or set(worth) - set("abcdef")):
+        return 0
+    return sum(worth.values()) + _TELLING_MERIT * any(field in worth for field in _TELLING)
 
 
 def recognise(column: Column) -> None:

@@ -69,7 +69,7 @@ class Table:
         cls, header: Header, kind: str, choices: Choices, names: UnitNames | None = None
     ) -> "Table":
         left_out = choices.left_out(kind, header.grid.row_numbers)
-        has_remarks = not (choices.trusted and kind in _NAMES_ALONE)
+        has_remarks = not (header.grid.headed or (choices.trusted and kind in _NAMES_ALONE))
         headings, rows, remarks = rows_below(header, has_remarks, left_out)
         if left_out:
             note(f"{header.grid.place}: left out {len(left_out):,} of its rows, as asked")

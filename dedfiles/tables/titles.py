@@ -6,8 +6,8 @@ from functools import cache
 from pathlib import Path
 
 from dedfiles.cells import delimited, workbook
-from dedfiles.cells.grid import Grid, is_number
-from dedfiles.faults import attempt, report
+from dedfiles.cells.grid import Grid, is_number, text_of
+from dedfiles.faults import attempt, report, stop_at_faults
 from dedfiles.tables.choices import IGNORE, TITLE, Choices, option
 from dedfiles.tables.labels.fields import lexicon, word_list, words_of
 from dedfiles.tables.labels.headings import Heading, squashed
@@ -30,9 +30,12 @@ def read_grids(path: Path, choices: Choices) -> dict[str, Grid]:
     else:
         return {"units": delimited.read_delimited(path, "units")}
     if "units" not in grids:
+        stop_at_faults()
         wanted = "file units.csv" if path.is_dir() else "sheet 'units'"
         fix = _fix("NAME", "units")
         raise InputError(f"{path}: there is no {wanted}; name the table of units with {fix}")
+    for grid in (grid for kind, grid in grids.items() if not grid.rows and kind != "units"):
+        grid.notice("is empty, and was left out")
     return {kind: grid for kind, grid in grids.items() if grid.rows or kind == "units"}
 
 
@@ -126,6 +129,10 @@ def _refuse_if_needed(
     absent = [key for key, kind in _titles().items() if kind not in chosen]
     near = difflib.get_close_matches(squashed(stem), absent, 1, 0.82)
     has_numbers = any(is_number(cell) for row in grid.rows[:100] for cell in row)
+    headings = map(
+        Heading.of,
+        (stem, *(cell for row in grid.rows[:3] for cell in row[:50] if len(text_of(cell)) < 40)),
+    )
     kind = _titles()[near[0]] if near else ""
     is_input = has_numbers and title[0] != "#" and not words_of(stem) & word_list("outputs")
     if grid.hidden and kind_of(title) not in (None, *chosen) and len(grid.rows) > 1:
@@ -134,7 +141,7 @@ def _refuse_if_needed(
         return
     elif near:
         reason = f"unknown table {title!r}; did you mean {kind!r}?"
-    elif bears(Heading.of(stem)) or fields_in(grid, "units", choices) - _DESCRIPTIVE:
+    elif any(map(bears, headings)) or fields_in(grid, "units", choices) - _DESCRIPTIVE:
         reason = f"the table {title!r} is not known, and may bear on the dispatch"
     else:
         return

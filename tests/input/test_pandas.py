@@ -138,3 +138,22 @@ def test_schedules_follow_their_labels():
         assert np.array_equal(as_outputs(problem, schedule), outputs), schedule
     with pytest.raises(InputError, match="no row for the period"):
         as_outputs(problem, frame.set_axis(TIMES[2:]))
+
+
+def test_lists_of_records_and_series_by_unit_are_tables_too():
+    units = pd.DataFrame({"p_max": 100, "c1": [10, 12]}, index=["A", "B"])
+    store = dedkit.Storage(name="s", charge_max=1, discharge_max=2, energy_max=4, energy_initial=1)
+    caps = pd.Series({"B": 90, "A": 80})
+    problem = dedkit.from_tables(
+        units, [50, 60], storage=[store], outages=[("A", 2, 2)], available=caps
+    )
+    assert problem.storage == (store,)
+    assert [(u.on, u.available) for u in problem.units] == [((True, False), (80,)), ((), (90,))]
+    with pytest.raises(dedkit.InputError, match="give Renewable records to Problem"):
+        dedkit.from_tables(units, 50, renewables=[dedkit.Renewable(forecast=5)])
+
+
+def test_a_long_schedule_may_number_the_units():
+    problem = dedkit.from_tables({"name": ["A", "B"], "p_max": 100, "c1": [10, 12]}, [50, 60])
+    long = pd.DataFrame({"period": [1, 1, 2, 2], "unit": [2, 1, 1, 2], "MW": [0, 50, 40, 20]})
+    assert dedkit.check(problem, long).cost == 1140

@@ -12,6 +12,7 @@ TOTALS = ("total", "totals", "sum", "grandtotal")
 
 _BRACKETED = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)(?:[)\]}]|$)")
 _FUNCTION = re.compile(r"[CFcf]_?i? ?\(P_?[Gg]?i?\)")
+_FULL_WIDTH = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _BREAK = re.compile(r"(?:[ _,]+in)?[ _,]+|(?<=[a-z])(?=[kMG]W|%)|/(?=[kmgKMG][wW]$)")
 # Alone at the end of a heading, these are more often words or letters than measures.
 _NO_MEASURE = re.compile(
@@ -54,13 +55,14 @@ def _heading(text: str) -> Heading:
     if text.isalnum() and not text.endswith(("W", "Wh")):
         return Heading(text, text, squashed(text))
     text = " ".join(text.split())
+    plain = text.translate(_FULL_WIDTH)
     if _FUNCTION.fullmatch(text):
         return Heading(text, "cost function", "costfunction")
-    inside = [found.strip() for found in _BRACKETED.findall(text) if found.strip(" -")]
+    inside = [found.strip() for found in _BRACKETED.findall(plain) if found.strip(" -")]
     inside = [found.removeprefix("in ") for found in inside]
     measures = [found for found in inside if found not in "abcdef" and parse(found)]
     aside = " ".join(found for found in inside if found not in measures[-1:])
-    name = " ".join(_BRACKETED.sub(" ", text).split())
+    name = " ".join(_BRACKETED.sub(" ", plain).split())
     if measures:
         return Heading(text, name or text, squashed(name), measures[-1], aside)
     if "/" in name and parse(name, any_currency=False) and not re.search("(?i) |max", name):

@@ -96,6 +96,13 @@ class UnitNames:
                 return match
         return self._by_number(labels)
 
+    def answering_to(self, labels: Sequence[str]) -> "UnitNames":
+        """With these labels as aliases, if they number all the units, as P1, P2, ... do."""
+        if not self.missing(labels) or not (match := self._by_number(labels)):
+            return self
+        aliases = {labels[k]: [name] for k, name in zip(match.positions, self.names, strict=True)}
+        return UnitNames(self.names, aliases, self.kind)
+
     def missing(self, labels: Sequence[Cell]) -> list[str]:
         found = {self.named(label) for label in labels}
         return [name for unit, name in enumerate(self.names) if unit not in found]

@@ -50,7 +50,7 @@ def marks_of(table: Table) -> Marks:
     labels: tuple[str, ...] = ()
     if "label" in table and any(texts := table.texts("label")):
         labels = tuple(texts)
-    elif words and not times:
+    elif words and not times and (len(words[0].filled) > 1 or not counted):
         labels = tuple(words[0].texts)
     if counted:
         numbers = _numbers(filled[counted[0]])

@@ -46,6 +46,7 @@ def read_series(
     if owner in table and field in table:
         if kind == "schedule":  # its other columns are results, such as cost
             table.release(*table.spare())
+            names = names.answering_to(list(dict.fromkeys(filter(None, table.texts(owner)))))
         table.finish()
         owners = table.owners(owner, names)
         values = _values(table, table[field], [each[:1] for each in owners], capacities)

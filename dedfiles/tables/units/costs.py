@@ -6,6 +6,7 @@ from typing import Any
 from dedfiles.cells.grid import Grid
 from dedfiles.faults import report
 from dedfiles.tables.column import Values
+from dedfiles.tables.doubts import MOST_PER_KWH
 from dedfiles.tables.labels.fields import words_of
 from dedfiles.tables.labels.measures import parse
 from dedfiles.tables.table import Table, by_row, total
@@ -18,7 +19,6 @@ from dedmodel.errors import note
 COST = ("c0", "c1", "c2", "valve_amp", "valve_freq", "valve_origin")
 
 _ROUNDING = 0.01  # by which a printed total may differ from the sum of its printed parts
-_MOST_PER_KW = 20  # a dearer kW is one that is built, not one that runs for an hour
 
 
 def read_costs(
@@ -81,7 +81,12 @@ def _doubt_empty_costs(table: Table, rows: list[dict[str, Any]]) -> None:
     for column in table.all(*COST[:3]):
         for row, cell in enumerate(column.cells):
             if cell is None and column.role not in rows[row] and set(COST[:3]) & set(rows[row]):
-                if column.role == "c1" != column.heading.name and column.filled:
+                is_own = table.choices.trusted or table.grid.headed or not rows[row].get("c2")
+                if (
+                    column.role == "c1"
+                    and column.filled
+                    and not (is_own and column.heading.name == "c1")
+                ):
                     fix = column.fix("c1 or 0")
                     report(column.error(f"the cell is empty; to read it as 0, give {fix}", row))
                 else:
@@ -100,5 +105,5 @@ def _doubt_investment(table: Table) -> None:
     for column in table.all("c1"):
         measure = parse(column.measure)
         is_per_kw = measure and measure.power == 1 and not measure.time and measure.scale > 1
-        if is_per_kw and not column.chosen and column.size() > _MOST_PER_KW:
+        if is_per_kw and not column.chosen and column.size() > MOST_PER_KWH:
             column.refuse("is this the cost of building a kW, or of a kWh?", "c1 ($/kWh)")

@@ -44,8 +44,7 @@ def read_counts(table: Table) -> list[int]:
             note(f"{table.grid.where(table.rows[row])}: left out, because its count is 0")
     with located(table.grid.place):
         limits.require_at_most(sum(values), limits.UNITS, "units")
-    if "count" in table and max(values) > 1:
-        _doubt_whole_plants(table)
+    _doubt_whole_plants(table, is_counted="count" in table and max(values) > 1)
     return list(map(int, values))
 
 
@@ -75,13 +74,21 @@ def _stated(table: Table) -> list[float | None]:
     return table.numbers("count")
 
 
-def _doubt_whole_plants(table: Table) -> None:
+def _doubt_whole_plants(table: Table, is_counted: bool) -> None:
+    """A plant's capacity may be that of each of its units, or of all together."""
+    grid = table.grid
     for column in table.all("p_max") or table.all("capacity"):
         words = words_of(column.heading.name)
-        if words & _WHOLE_PLANT and not (words & {"unit", "each"} or column.chosen):
+        if not words & _WHOLE_PLANT or words & {"unit", "each"} or column.chosen:
+            continue
+        number = grid.column_numbers[column.index]
+        if is_counted:
             message = (
                 f"is this the capacity of one unit, or of all that {table['count'].label} counts? "
                 f"For one, give {column.fix(column.role)}; "
                 f"for all, give {table['count'].fix('ignore')}"
             )
             report(column.error(message))
+        elif any((grid.row_numbers[row], number) in grid.merged for row in table.rows):
+            reason = "one cell is merged over several units: is it the capacity of each?"
+            column.refuse(reason, column.role)
