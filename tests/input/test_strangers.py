@@ -2,6 +2,7 @@
 
 import io
 import re
+import runpy
 import shlex
 import tomllib
 import zipfile
@@ -427,6 +428,19 @@ def test_merged_cells_hold_for_all_that_they_cover(opened):
     assert [(u.c1, u.ramp_down, u.p_min) for u in problem.units] == [(24, 30, 80), (24, 20, 50)]
 
 
+def test_a_stations_capacity_merged_over_its_units_is_asked_about(opened):
+    workbook = book(units=[["Unit", "Plant capacity", "c1"], ["A", 200, 1], ["B", None, 2]])
+    workbook["units"].merge_cells("B2:B3")
+    assert "the capacity of each" in refusal(opened, workbook)
+
+
+def test_a_header_over_three_rows_and_a_measure_in_the_number_format(opened):
+    rows = [["Unit", "Limits", None, "Cost"], [None, "Min", "Max", "Incremental"]]
+    workbook = book(units=[*rows, [None, "MW", "MW", "c/kWh"], ["A", 5, 90_000, 2]])
+    workbook["units"]["C4"].number_format = '#,##0 "kW"'
+    assert [(u.p_min, u.p_max, u.c1) for u in opened(workbook).units] == [(5, 90, 20)]
+
+
 def test_a_hidden_sheet_gives_way_or_is_asked_about(opened):
     old, new = ([["Pmax", "c1"], [90, cost]] for cost in (1, 2))
     workbook = book(Fleet=new, units=old, zones=[["unit", "low", "high"], ["G1", 10, 20]])
@@ -442,6 +456,11 @@ def test_an_unknown_sheet_that_may_bear_is_refused(opened):
     for title in "Ramp limits", "Sheet2":
         workbook = book(units=units, **{title: [["Unit", "Ramp up"], ["A", 5]]})
         assert opened(workbook, columns=fixes(refusal(opened, workbook))[-1:]).units
+
+
+def test_a_sheet_of_wind_is_not_passed_over(opened):
+    workbook = book(units=[["Pmax", "c1"], [90, 1]], Sheet2=[["Hour", "Wind (MW)"], [1, 5]])
+    assert "'Sheet2'" in refusal(opened, workbook)
 
 
 def test_fuel_prices_may_have_a_sheet_of_their_own(opened):
@@ -463,3 +482,8 @@ def test_a_formulas_placeholder_is_not_its_value(tmp_path, stored, c1):
         assert "=9.8*2.5 was never calculated" in refusal(
             dedkit.load, tmp_path / "a.xlsx", demand=5
         )
+
+
+def test_the_manual_lists_the_fields_that_are_read():
+    script = runpy.run_path(Path(__file__).parents[2] / "docs" / "site" / "fields.py")
+    assert script["page"]() == script["PAGE"].read_text(encoding="utf-8"), "run docs/site/fields.py"
