@@ -1,153 +1,132 @@
-"""The five papers' figures beside ours, at each paper's budget, as a Markdown table.
+"""The five papers' figures beside ours, as the Markdown tables of docs/papers.md.
 
     python benchmarks/reproduction.py --jobs 2
-    python benchmarks/reproduction.py mba dso:ded5_wind --minutes 1
+    python benchmarks/reproduction.py mba ded5_wind --runs 30 --keep runs/
 
-Seeds count from 1. A row makes as many of its paper's runs as fit in its minutes, and at least
-one. Where a paper gives no budget, the method's default is used; docs/papers.md lists them.
+Each method runs twice: with its paper's handling of constraints, and with our repair. Seeds count
+from 1. What a paper leaves open was chosen on seeds from 1001.
 """
 
 import argparse
 import statistics
-import time
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from common import TARGETS
-from joblib import Parallel, delayed
+from common import TARGETS, header, row
+from joblib import Memory, Parallel, delayed
+from paper_figures import PAPERS, Experiment
 
 import dedkit
-from instances.schedules import published_schedules
-
-UNSTATED = 10  # runs, where the paper does not say
-
-
-class Row(NamedTuple):
-    method: str
-    case: str
-    figure: float  # the paper's best
-    runs: int
-    printed: str | None = None  # the table that holds the paper's schedule
-    within: float | None = None  # our aim as a fraction above the optimum, if not the figure
-    options: tuple[tuple[str, Any], ...] = ()
-
-    @property
-    def name(self) -> str:
-        return f"{self.method}:{self.case}" + "".join(f":{k}={v}" for k, v in self.options)
-
-
-NO_MARGIN = (("margin", 0),)
-PER_OUTPUT = (("direction", "output"),)
-ROWS = (
-    Row("de-sqp", "ded5_loss", 43_231, 30, "elaiw_table1"),
-    Row("de-sqp", "ded10", 1_030_500, 30, "elaiw_table2"),
-    Row("mba", "ed40", 121_578.4832, 100, "namdari_table4"),
-    Row("ba", "ed40", 121_678.7742, 100),
-    Row("mba", "ed10_multifuel_unit_origin", 623.8963, 100, "namdari_table2"),
-    Row("ba", "ed10_multifuel_unit_origin", 624.1763, 100),
-    Row("mba", "ded10_loss", 1_037_571, UNSTATED, "namdari_table6"),
-    Row("ba", "ded10_loss", 1_040_203, UNSTATED),
-    Row("dso", "ded5_initial", 45_379.28, 30, "shahrokhi_table5"),
-    Row("dso", "ded5_initial", 45_379.28, 30, "shahrokhi_table5", options=PER_OUTPUT),
-    Row("dso", "ded5_wind", 42_525.025, 30, "shahrokhi_table6"),
-    Row("lambda", "ded6", 313_405.648, 1),
-    Row("ipso", "ded6", 313_401.426, UNSTATED, within=1e-4),
-    Row("wca", "ded6", 313_399.721, UNSTATED, within=1e-4),
-    Row("pso", "ded10_linear", 85_011, UNSTATED, "abghani_table1", 1e-3),
-    Row("pso", "ded20_reserve", 98_836.58, UNSTATED, None, 1e-3),
-    Row("pso", "ded100_groups", 659_395.1, UNSTATED, "abghani_table6", 1e-3),
-    Row("pso", "ded10_linear", 85_011, UNSTATED, "abghani_table1", 1e-3, NO_MARGIN),
-    Row("pso", "ded20_reserve", 98_836.58, UNSTATED, None, 1e-3, NO_MARGIN),
-    Row("pso", "ded100_groups", 659_395.1, UNSTATED, "abghani_table6", 1e-3, NO_MARGIN),
-)
-HEADER = (
-    "| Method | Case | Paper's figure | Its schedule's true cost | Our best | Mean | Worst "
-    "| Feasible runs | Evaluations per run | Verdict |\n"
-    "|---|---|--:|--:|--:|--:|--:|--:|--:|---|"
-)
+from instances.catalogue import published_costs
 
 
 class Trial(NamedTuple):
     cost: float | None
-    evaluations: int
+    evaluations: int | None
+    violation: float | None  # MW, before a final repair
+    loss: float | None  # MW, summed over the periods
 
 
-def run_once(method: str, case: str, options: dict[str, Any], seed: int) -> Trial:
-    result = dedkit.solve(case, method, seed, threads=1, options=options)
-    return Trial(result.cost, result.evaluations)
-
-
-def run_row(row: Row, minutes: float, jobs: int) -> list[Trial]:
-    trials: list[Trial] = []
-    deadline = time.perf_counter() + 60 * minutes
-    with Parallel(jobs) as parallel:
-        while len(trials) < row.runs:
-            started = time.perf_counter()
-            seeds = range(len(trials) + 1, min(len(trials) + jobs, row.runs) + 1)
-            task = row.method, row.case, dict(row.options)
-            trials += parallel(delayed(run_once)(*task, seed) for seed in seeds)
-            now = time.perf_counter()
-            if now + (now - started) > deadline:
-                break
-    return trials
+def run_once(method: str, case: str, settings: dict[str, Any], seed: int) -> tuple[Any, ...]:
+    options = dict(settings)
+    window = options.pop("window", None)
+    result = dedkit.solve(case, method, seed, threads=1, window=window, options=options)
+    loss = None if result.losses is None else float(result.losses.sum())
+    return result.cost, result.evaluations, result.violation_before_repair, loss
 
 
 def money(cost: float) -> str:
-    return f"{cost:,.4f}" if cost < 1000 else f"{cost:,.2f}"
+    return f"{cost:,.4f}" if cost < 1000 else f"{cost:,.2f}" if cost < 5e5 else f"{cost:,.0f}"
 
 
-def printed_schedule(row: Row) -> str:
-    if row.printed is None:
-        return "none printed"
-    verdict = dedkit.check(row.case, published_schedules()[f"{row.case}.{row.printed}"].path)
-    flaw = "" if verdict.feasible else f" (off by {verdict.violations[0].size:.2g} MW)"
-    return money(verdict.cost) + flaw
-
-
-def judge(row: Row, costs: list[float]) -> str:
+def verdict(experiment: Experiment, costs: list[float]) -> str:
+    figure, published = experiment.printed[0], published_costs()[experiment.case]
     if not costs:
-        return "**not reached**: no feasible run"
-    if reached := sum(cost <= row.figure + 1e-6 for cost in costs):
-        return f"reached in {reached} of {len(costs)}"
-    words = f"**not reached**: {100 * (min(costs) / row.figure - 1):.2g} % above"
-    if row.within is None:
-        return words
-    least = TARGETS[row.case]  # these rows are convex, so the known cost is the optimum
-    close = sum(cost <= least * (1 + row.within) for cost in costs)
-    if row.figure < least:
-        words += f", but the figure is below the optimum of this data, {money(least)}"
-    return f"{words}; within {100 * row.within:g} % of the optimum in {close} of {len(costs)}"
+        return "**no feasible run**"
+    if published.repriced and published.cost == figure and figure > TARGETS[experiment.case]:
+        return "not comparable"
+    if reached := sum(cost <= figure + 1e-6 for cost in costs):
+        return f"reached in {reached}"
+    words = f"**{100 * (min(costs) / figure - 1):.2g} % above**"
+    # Every case whose known cost is above the paper's is convex, so that cost is its optimum.
+    return words + " †" * (figure < TARGETS[experiment.case])
 
 
-def line(row: Row, trials: list[Trial]) -> str:
+def our_row(experiment: Experiment, settings: dict[str, Any], trials: list[Trial]) -> None:
     costs = [trial.cost for trial in trials if trial.cost is not None]
-    cells = [
-        f"`{row.method}`" + "".join(f", {name}={value}" for name, value in row.options),
-        f"`{row.case}`",
-        money(row.figure),
-        printed_schedule(row),
-        *(money(summary(costs)) if costs else "-" for summary in (min, statistics.mean, max)),
-        f"{len(costs)} of {len(trials)}",
-        f"{statistics.mean(trial.evaluations for trial in trials):,.0f}",
-        judge(row, costs),
-    ]
-    return "| " + " | ".join(cells) + " |"
+    violations = [trial.violation for trial in trials if trial.violation is not None]
+    evaluations = statistics.mean(trial.evaluations or 0 for trial in trials)
+    named = {} if experiment.method == "lambda" else {"handling": "repair"} | settings
+    row(
+        "",
+        ", ".join(f"`{name}={value}`" for name, value in named.items()) or "ours",
+        *(money(summary(costs)) if costs else "" for summary in (min, statistics.mean, max)),
+        len(trials) if len(costs) == len(trials) else f"{len(costs)} feasible of {len(trials)}",
+        f"{evaluations:,.0f} ({'paper' if experiment.own_budget else 'ours'})",
+        f"{max(violations):.2g} MW" if violations else "",
+        verdict(experiment, costs),
+    )
+
+
+def compare(experiments: list[Experiment], run: Callable[..., list[Trial]]) -> None:
+    header(
+        "Method, case", "Run as", "Best", "Mean", "Worst", "Runs", "Evaluations (whose budget)",
+        "Before final repair", "Paper's best",
+    )  # fmt: skip
+    for experiment in experiments:
+        figures = [*map(money, experiment.printed), "", ""][:3]
+        name = f"`{experiment.method}`, `{experiment.case}`" + experiment.remark
+        row(name, "*printed*", *figures, experiment.runs or "", "", "", "")
+        for settings in experiment.settings:
+            our_row(experiment, settings, run(experiment, settings))
+    print()
+
+
+def wind_study(calm: Experiment, windy: Experiment, run: Callable[..., list[Trial]]) -> None:
+    """What wind saves between the best runs, as section IV.B of Shahrokhi et al. has it."""
+
+    def savings(label: str, costs: list[Any], losses: list[Any]) -> None:
+        falls = (f"{100 * (1 - after / before):.2f} %" for before, after in (costs, losses))
+        row(label, *(f"{loss:.2f}" for loss in losses), *falls)
+
+    header("Run as", "Loss without wind, MWh", "With wind", "Cost falls by", "Loss falls by")
+    savings("*printed*", [calm.printed[0], windy.printed[0]], [192.062, 155.658])
+    for settings in windy.settings:
+        best = [min(run(each, settings), key=lambda trial: trial.cost) for each in (calm, windy)]
+        label = f"`handling={settings.get('handling', 'repair')}`"
+        savings(label, [trial.cost for trial in best], [trial.loss for trial in best])
+    print()
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("rows", nargs="*", help="a method, a case or a row's name; all by default")
-    parser.add_argument("--minutes", type=float, default=10, help="for each row")
+    parser.add_argument("names", nargs="*", help="methods or cases; all by default")
+    parser.add_argument("--runs", type=int, default=5, help="for each row")
     parser.add_argument("--jobs", type=int, default=1, help="runs at a time")
+    parser.add_argument("--keep", help="a folder that saves finished runs, and so resumes")
     arguments = parser.parse_args()
-    if arguments.jobs < 1:
-        parser.error("--jobs must be at least 1")
-    labels = {row: {row.method, row.case, row.name} for row in ROWS}
-    if unknown := set(arguments.rows).difference(*labels.values()):
-        parser.error(f"no row {min(unknown)!r}; the rows are {', '.join(r.name for r in ROWS)}")
-    print(HEADER, flush=True)
-    for row in ROWS:
-        if not arguments.rows or labels[row].intersection(arguments.rows):
-            print(line(row, run_row(row, arguments.minutes, arguments.jobs)), flush=True)
+    if min(arguments.runs, arguments.jobs) < 1:
+        parser.error("--runs and --jobs must be at least 1")
+    known = {name for paper in PAPERS.values() for each in paper for name in each[:2]}
+    if unknown := set(arguments.names) - known:
+        parser.error(f"no method or case {min(unknown)!r}; there are {', '.join(sorted(known))}")
+    once, done = Memory(arguments.keep, verbose=0).cache(run_once), {}
+
+    def run(experiment: Experiment, settings: dict[str, Any]) -> list[Trial]:
+        task = experiment.method, experiment.case, settings
+        if repr(task) not in done:
+            seeds = range(1, 2 if experiment.method == "lambda" else arguments.runs + 1)
+            done[repr(task)] = Parallel(arguments.jobs)(delayed(once)(*task, s) for s in seeds)
+        return [Trial(*trial) for trial in done[repr(task)]]
+
+    for authors, experiments in PAPERS.items():
+        if chosen := [
+            each for each in experiments if set(each[:2]) & set(arguments.names or known)
+        ]:
+            print(f"### {authors}\n")
+            compare(chosen, run)
+        if [each.case for each in chosen] == ["ded5_initial", "ded5_wind"]:
+            wind_study(*chosen, run)
 
 
 if __name__ == "__main__":
