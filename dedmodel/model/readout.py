@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyomo.core as pyo
 
+from dedmodel.model.bus_prices import with_loss_and_shedding
 from dedmodel.network.grid import Grid
 from dedmodel.network.watch import Watch
 from dedmodel.run import Prices
@@ -43,6 +44,7 @@ def prices_of(
         return prices
     islands, _ = Watch(grid).prices(energy, of_rows)
     buses = islands + _duals(model, solution, "bus_balance", grid.bus_names)
+    buses = with_loss_and_shedding(system, grid, energy, buses, outputs_of(model))
     return prices._replace(buses=buses, lines=_line_prices(model, solution, grid))
 
 

@@ -58,6 +58,7 @@ def test_contingencies_whose_names_run_together_stay_apart(suffix, tmp_path):
     [
         triangle(),
         triangle(700, shed_cost=90),
+        triangle(loss={"B": [[1e-4, 0], [0, 1e-4]]}),
         meshed(1, contingencies=["AD", "BE"]),
         triangle(lines=[line("BC")], ties=[{"from_bus": "A", "to_bus": "C", "limit": 60}]),
     ],
