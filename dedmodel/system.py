@@ -21,7 +21,9 @@ from dedmodel.families.rows import Rows
 from dedmodel.families.stores import Stores
 from dedmodel.network.islands import balance_rows
 from dedmodel.network.network import Network
-from dedmodel.tolerances import AUDIT, EDGE, LEVERAGE, TOLERANCE, excusable
+from dedmodel.tolerances import AUDIT, LEVERAGE, ROUNDING, TOLERANCE, excusable
+
+_USUAL_MARGINAL_LOSS = 0.01  # MW for each MW, which `LEVERAGE` allows for
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +87,18 @@ class System(Columns):
         units = self.kinds.units
         eigenvalues = np.linalg.eigvalsh(self.losses.quadratic[units, units])
         return float(eigenvalues[0]), float(eigenvalues[-1])
+
+    @cached_property
+    def leverage(self) -> float:
+        """How many MW of output one MW of a limit may be able to move.
+
+        The only line to a bus carries that bus's demand and its share of the losses. Its limit is
+        then a limit on the losses, and the flatter they are, the further it moves the units.
+        """
+        if not (self.losses and (self.rows.names or self.network)):
+            return LEVERAGE
+        marginal = np.abs(self.losses.gradient(self.high)).max()
+        return LEVERAGE * max(1.0, _USUAL_MARGINAL_LOSS / (marginal or 1.0))
 
     def draft(self) -> Draft:
         """Every family's variables and linear rows."""
@@ -181,8 +195,8 @@ class System(Columns):
         """Whether a schedule that contradicts a bound may do so by its use of the tolerance."""
         value, violation = self.value(outputs), self._violation(outputs)
         if bound == np.inf:
-            return violation > EDGE
-        return bound <= value + excusable(value, LEVERAGE * self.steepest, violation)
+            return violation > ROUNDING * np.abs(outputs).sum()
+        return bound <= value + excusable(value, self.leverage * self.steepest, violation)
 
     def excesses(self, outputs: np.ndarray) -> list[np.ndarray]:
         """By how much each constraint is broken. Leading axes may hold several schedules."""

@@ -22,14 +22,14 @@ TOLERANCE = AUDIT / 2
 EDGE = 1e-9  # MW by which rounding may carry an output past the end of its piece
 LEVERAGE = 1e4  # MW of output that one MW of a limit can move, as behind nearly parallel rows
 LEAST_GAP = 2e-8  # relative; bounds are rounded down, so a smaller gap cannot be asked for
+ROUNDING = 1e-13  # relative; some hundred roundings of a double
 
-_ROUNDING = 1e-13  # relative; some hundred roundings of a double
 _SUMMATION = 1e-8  # relative; what a long sum, or a solver's duals, may lose of a total cost
 
 
 def outward(low: Any, high: Any) -> tuple[Any, Any]:
     """Computed limits, moved apart by more than their arithmetic can have lost."""
-    return low - (EDGE + _ROUNDING * np.abs(low)), high + (EDGE + _ROUNDING * np.abs(high))
+    return low - (EDGE + ROUNDING * np.abs(low)), high + (EDGE + ROUNDING * np.abs(high))
 
 
 def excusable(value: float, steepest: float = 0.0, violation: float = 0.0) -> float:

@@ -61,15 +61,20 @@ def trial(seed):
     witnesses = [x for x in witnesses if audit(problem, x).feasible]
     if witnesses and result.status == "infeasible":
         faults.append(f"falsely infeasible: {result.reason}")
+    # Where even dedkit's schedule needs the tolerance, no exact one may exist to be bounded.
+    own_excess = _excess(problem, result.outputs) if result.feasible else 0
     for outputs in witnesses:
-        exact = audit(problem, outputs, tolerance=0)
-        excess = sum(violation.size for violation in exact.violations)
+        exact, excess = audit(problem, outputs), _excess(problem, outputs) + own_excess
         allowed = 1e-8 * max(abs(exact.cost), 1) + 10 * _steepest(problem) * excess
         if result.lower_bound is not None and result.lower_bound > exact.cost + allowed:
             faults.append(f"the bound {result.lower_bound!r} exceeds a cost of {exact.cost!r}")
     if result.feasible and not audit(problem, result.outputs).feasible:
         faults.append("the schedule fails the audit")
     return Trial(result.status, faults, bool(witnesses))
+
+
+def _excess(problem, outputs):
+    return sum(violation.size for violation in audit(problem, outputs, tolerance=0).violations)
 
 
 def _fits(problem, outputs):
