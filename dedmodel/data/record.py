@@ -3,6 +3,7 @@
 import reprlib
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from itertools import combinations
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, Any, Self, TypeAlias, TypeVar
 
@@ -71,6 +72,7 @@ class Record(BaseModel):
         for key in fields:
             if key not in known:
                 raise unknown("key", key, known)
+        _refuse_telling_labels(fields)
         try:
             super().__init__(**fields)
         except ValidationError as error:
@@ -80,6 +82,21 @@ class Record(BaseModel):
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""
         return type(self)(**{**dict(self), **changes})
+
+
+def _refuse_telling_labels(fields: Mapping[str, Any]) -> None:
+    """Records go by position, which pandas labels must not contradict."""
+    advice = "give lists to go by position, or use dedkit.from_tables, which matches labels"
+    indexes = {key: value.index for key, value in fields.items() if hasattr(value, "iloc")}
+    for key, index in indexes.items():
+        if fields[key].ndim > 1:
+            raise InputError(f"{key} is a DataFrame: {advice}")
+        if index.dtype.kind == "M" and not index.is_monotonic_increasing:
+            raise InputError(f"{key}: its times are not in order: {advice}")
+    for (key, index), (other, its_index) in combinations(indexes.items(), 2):
+        both_timed = index.dtype.kind == its_index.dtype.kind == "M"
+        if (both_timed or set(index) == set(its_index)) and not index.equals(its_index):
+            raise InputError(f"{key} and {other} are labelled differently: {advice}")
 
 
 def require_ordered(p_min: float, p_max: float) -> None:

@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import dedkit
@@ -133,3 +134,19 @@ def test_shedding_is_refused_where_it_would_be_free():
 def test_periods_of_uneven_length_are_refused_by_name():
     with pytest.raises(dedkit.InputError, match=r"period_hours.*uneven length"):
         dedkit.Problem(units=[{"p_min": 0, "p_max": 9}], demand=[1, 2], period_hours=[1, 2])
+
+
+HOURS = pd.date_range("2030-01-01", periods=3, freq="h")
+
+
+@pytest.mark.parametrize(
+    ("demand_labels", "reserve_labels"),
+    [(HOURS[:2], HOURS[1:]), ([1, 2], [2, 1]), (HOURS[::-1][:2], None)],
+)
+def test_labels_that_contradict_the_positions_are_refused(demand_labels, reserve_labels):
+    demand, reserve = pd.Series([1, 2], demand_labels), pd.Series([3, 4], reserve_labels)
+    with pytest.raises(InputError, match=r"demand.*from_tables"):
+        Problem(units=[{"p_min": 0, "p_max": 9}], demand=demand, reserve=reserve)
+    units = [{"p_min": 0, "p_max": 9}]
+    agreeing = Problem(units=units, demand=demand.sort_index(), reserve=pd.Series([3, 4]))
+    assert agreeing.reserve == (3, 4)
