@@ -5,15 +5,17 @@ import math
 from dedmodel.audit import Violation
 from dedreport.data.check import Check
 from dedreport.terminal import print_table, say
-from dedreport.wording import measure_of
+from dedreport.verdict import ON_ONE_BUS
+from dedreport.wording import counted, measure_of
 
 _WORST_SHOWN = 10
 
 
 def print_check(verdict: Check) -> None:
     count = len(verdict.violations)
-    faults = f"infeasible: {count:,} violation{'s' if count > 1 else ''}"
-    lines = {"schedule": faults if count else "feasible", "true cost": f"{verdict.cost:,.4f}"}
+    faults = f"infeasible: {counted(count, 'violation')}"
+    passed = "feasible" + " on one bus" * any(n.startswith(ON_ONE_BUS) for n in verdict.notes)
+    lines = {"schedule": faults if count else passed, "true cost": f"{verdict.cost:,.4f}"}
     if verdict.emission is not None:
         lines["emission"] = f"{verdict.emission:,.4f}"
     if verdict.loss:

@@ -10,6 +10,7 @@ import dedkit
 from dedkit.referee import referee
 from dedmodel.data.objective import LEAST_COST
 from dedmodel.run import Outcome, Prices, Run
+from dedreport import print_check
 from dedreport.files import saving
 from dedreport.tables.grid import binding_table
 from dedreport.verdict import verdict
@@ -117,12 +118,14 @@ def one_bus(demand):
     return dedkit.Problem(units=units, demand=demand).read_with(grid=lambda: grid)
 
 
-def test_a_verdict_on_one_bus_names_the_overloaded_lines_and_the_flag(tmp_path):
+def test_a_verdict_on_one_bus_names_the_overloaded_lines_and_the_flag(tmp_path, capsys):
     problem = one_bus([150, 150, 90, 150])
     result = result_of(problem, np.outer(problem.demand, [1, 0]))
     assert verdict(result).startswith("Feasible on one bus: ")
     assert "overloads 1 line: main by 20 MW. Add --network" in verdict(result)
     assert dedkit.check(problem, result).notes == result.notes
+    print_check(dedkit.check(problem, result))
+    assert "feasible on one bus" in capsys.readouterr().out
     result.save(tmp_path / "r.json")
     assert verdict(dedkit.load_result(tmp_path / "r.json")) == verdict(result)
 

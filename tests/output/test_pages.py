@@ -10,6 +10,7 @@ from tests.output.made_up import (
     comparison_of,
     even_result,
     front_of,
+    grid_result,
     infeasible_result,
 )
 
@@ -27,6 +28,7 @@ SUBJECTS = {
         "Feasible: every constraint holds, and the proven gap is 1.00 %.",
         4,
     ),
+    "grid": (lambda: grid_result(name=SCRIPT), "Optimal: every constraint holds", 6),
     "no schedule": (lambda: infeasible_result(SCRIPT), f"Infeasible: {SCRIPT}.", 2),
     "front": (
         lambda: front_of([SCRIPT, "B"]),
