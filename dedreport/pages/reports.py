@@ -50,7 +50,7 @@ def _result_sections(result: ResultData) -> Iterator[Section]:
         image = picture("Marginal prices", plots.plot_prices, result, 3)
         yield Section("Prices", [words, *wording.price_caveats(result)], [image])
     if result.by_unit is not None and result.by_period is not None:
-        words = "Totals over the horizon. The capacity factor is the mean output over the rating."
+        words = "Totals for the horizon. The capacity factor is mean output divided by rating."
         words += " A store's MWh are what it gives less what it takes." * bool(problem.storage)
         table = breakdown_table(result.by_unit, _MOST_ROWS)
         yield Section("By unit", [words, cost_split(result.by_unit)], tables=[table])
