@@ -33,7 +33,6 @@ def beside_pypsa(label: str, problem: dedkit.Problem, outages: list[str] | None 
 
 
 def days() -> None:
-    in_pypsa.solve(pglib_cases.load("case5_pjm"))  # PyPSA's first solve loads more of it
     header("The day on", "Cost", "PyPSA's cost", "Seconds", "PyPSA's seconds", "Times sooner")
     for name in "case1354_pegase", "case2869_pegase":
         beside_pypsa(f"`{name}`", pglib_cases.day(pglib_cases.load(name)))

@@ -1,13 +1,16 @@
 """A convex problem restated in PyPSA, and solved there with HiGHS."""
 
 import logging
+import multiprocessing
+import os
+import sys
 import time
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import pypsa
 
 import dedkit
 
@@ -23,7 +26,15 @@ class Answer(NamedTuple):
 
 
 def solve(problem: dedkit.Problem, outages: list[str] | None = None, **highs: Any) -> Answer:
+    """In a process of its own, so that its gigabytes count in no other measurement."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        pool.submit(_solve, dedkit.load("ded4_storage"), None, {})  # a first solve loads more code
+        return pool.submit(_solve, problem, outages, highs).result()
+
+
+def _solve(problem: dedkit.Problem, outages: list[str] | None, highs: dict[str, Any]) -> Answer:
     """Only the optimisation is timed, with the model passed in memory, which is PyPSA's fastest."""
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # HiGHS's banner would break the table
     network = _network(problem)
     settings = {"solver_name": "highs", "io_api": "direct", "output_flag": False, **highs}
     started = time.perf_counter()
@@ -41,7 +52,9 @@ def solve(problem: dedkit.Problem, outages: list[str] | None = None, **highs: An
     return Answer(network.objective + constant, seconds, both)
 
 
-def _network(problem: dedkit.Problem) -> pypsa.Network:
+def _network(problem: dedkit.Problem) -> Any:
+    import pypsa
+
     network = pypsa.Network()
     network.set_snapshots(range(problem.periods))
     buses = [bus.name for bus in problem.buses] or ["all"]
@@ -89,7 +102,7 @@ def _network(problem: dedkit.Problem) -> pypsa.Network:
     return network
 
 
-def _final_energy(network: pypsa.Network, snapshots: pd.Index) -> None:
+def _final_energy(network: Any, snapshots: pd.Index) -> None:
     if len(network.storage_units):
         last = network.model["StorageUnit-state_of_charge"].sel(snapshot=snapshots[-1])
         initial = network.storage_units.state_of_charge_initial.to_xarray()

@@ -104,7 +104,7 @@ class _Rounds:
         """Watch the checks within `reach` of `outputs` too. Returns whether no other can bind."""
         bare = self._bare
         near = threats(self._watch.grid, bare, outputs, _STRAY * (bare.high - bare.low).max(axis=0))
-        count = min(max(np.count_nonzero(near.distance <= reach), _FEW_ROWS), _MOST_ROWS)
+        count = min(max(int((near.distance <= reach).sum()), _FEW_ROWS), _MOST_ROWS)
         self._watch.add(near.checks[:count])
         return near.complete and count >= len(near.checks)
 

@@ -37,6 +37,7 @@ def relax(system: System, watch: Watch, run: Run) -> Outcome:
     if (duals := solution.row_duals) is None:
         return Outcome(outputs, bound)
     prices = relaxation.sparse.prices(duals, local=not solution.is_proven)
+    assert prices.rows is not None
     of_checks = np.where(relaxation.numbers < 0, 0.0, duals[relaxation.numbers])
     return Outcome(outputs, bound, prices._replace(rows=np.hstack([prices.rows, of_checks])))
 

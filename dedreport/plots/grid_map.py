@@ -89,8 +89,8 @@ def _draw_links(ax: Axes, result: ResultData, t: int, segments: np.ndarray) -> N
     backing = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5}
     for link in full if len(full) <= _MOST_FULL_NAMED else ():
         name, middle = style.literal(links[link].name), np.array([0.6, 0.4]) @ segments[link]
-        look = {"color": style.RED, "fontsize": "x-small", "bbox": backing, "zorder": 4}
-        ax.annotate(name, middle, xytext=(4, -9), textcoords="offset points", **look)
+        look: dict = {"color": style.RED, "fontsize": "x-small", "bbox": backing, "zorder": 4}
+        ax.annotate(name, middle, xytext=(5, 4), textcoords="offset points", **look)
     add_loading_bar(ax, scale)
 
 
@@ -110,9 +110,9 @@ def _draw_buses(ax: Axes, problem: Problem, places: np.ndarray, prices: np.ndarr
     generates = np.array([bus.name in sited for bus in problem.buses])
     size, key = float(np.clip(3000 / len(places), 12, 160)), []
     for chosen, marker, label in (generates, "s", "Bus with units"), (~generates, "o", "Other bus"):
-        colours = {"color": "white"} if prices is None else _coloured(prices, chosen)
-        look = {"marker": marker, "edgecolors": style.INK, "linewidths": 0.5, "zorder": 3}
-        dots = ax.scatter(*places[chosen].T, size, **look, **colours)
+        colours: dict = {"color": "white"} if prices is None else _coloured(prices, chosen)
+        x, y = places[chosen].T
+        dots = ax.scatter(x, y, size, marker=marker, ec=style.INK, lw=0.5, zorder=3, **colours)
         if chosen.any():
             key.append(
                 Line2D([], [], ls="", marker=marker, mfc="white", mec=style.INK, label=label)
@@ -126,7 +126,7 @@ def _draw_buses(ax: Axes, problem: Problem, places: np.ndarray, prices: np.ndarr
         bar.ax.tick_params(labelsize="small")
         bar.ax.yaxis.set_major_formatter(style.Thousands())
         bar.outline.set_visible(False)
-    beside = {"xytext": (size**0.5 / 2 + 1,) * 2, "textcoords": "offset points", "zorder": 4}
+    beside: dict = {"xytext": (size**0.5 / 2 + 1,) * 2, "textcoords": "offset points", "zorder": 4}
     for bus, place in zip(problem.buses, places, strict=True) if len(places) <= _MOST_NAMED else ():
         ax.annotate(style.literal(bus.name), place, fontsize="x-small", color=style.INK, **beside)
 
