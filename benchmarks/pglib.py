@@ -16,6 +16,17 @@ import dedkit
 
 MOST_BUSES = 15_000
 CONDITIONS = {"": "typical", "api": "congested (api)", "sad": "small angles (sad)"}
+_TURNED = (
+    "PowerModels.jl turns round parallel transformers that point opposite ways, which multiplies "
+    "their impedance by the tap squared"
+)
+CAUSES = {
+    "case1803_snem": f"{_TURNED}. With L1226 and L1436 so turned, the cost is 87,696.46",
+    "case1803_snem__api": "The same, and it keeps the angle limits of two branches without "
+    "reactance. With both changes, the cost is 61,722",
+    "case4601_goc__sad": "Shadow prices reach 159,000 per MW. With angle limits wider by 1e-8 "
+    "radians, as Ipopt allows by default, the cost is 1,195,538",
+}
 
 
 def published() -> Iterator[tuple[str, int, str]]:
@@ -45,7 +56,8 @@ def baseline(most_buses: int = MOST_BUSES) -> None:
                 if as_printed(result) == printed:
                     agreed.append(printed)
                 else:
-                    differences.append((f"`{name}`", printed, result.status, result.cost))
+                    found = f"{result.cost:,.2f}" if result.cost else result.status
+                    differences.append((f"`{name}`", printed, found, CAUSES.get(name, "unknown")))
         slowest, infeasible = max(seconds, key=seconds.__getitem__), agreed.count("inf.")
         counts = len(seconds), len(agreed) - infeasible, infeasible, len(seconds) - len(agreed)
         row(
@@ -53,7 +65,7 @@ def baseline(most_buses: int = MOST_BUSES) -> None:
         )
     if differences:
         print()
-        header("Case", "BASELINE.md", "Status", "Cost")
+        header("Case", "BASELINE.md", "dedkit", "Cause")
     for cells in differences:
         row(*cells)
 
