@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from dedmodel.model.bus_prices import with_loss_and_shedding
 from dedmodel.model.cells import even_loading
 from dedmodel.network.threats import threats
 from dedmodel.network.watch import Watch
@@ -90,14 +91,7 @@ class _Rounds:
         bare, grid = self._bare, self._watch.grid
         own, balances = len(bare.rows.names), len(grid.live_islands) - 1
         buses, lines = self._watch.prices(prices.energy, prices.rows[:, own - balances :])
-        if bare.losses and outputs is not None:  # more demand at a bus draws more loss to it
-            congestion = buses - prices.energy[:, None]
-            buses += grid.weight_slopes * np.nansum(bare.losses.at(outputs) * congestion.T, axis=1)
-        shed = bare.kinds.shed
-        if shed.stop > shed.start:  # where all is shed already, one more MW is shed too
-            sites = grid.placement[:, shed].argmax(axis=0)
-            ceiling = np.where(bare.high[:, shed] > 0, bare.curves[shed.start][0].c1, np.inf)
-            buses[:, sites] = np.minimum(buses[:, sites], ceiling)
+        buses = with_loss_and_shedding(bare, grid, prices.energy, buses, outputs)
         return prices._replace(rows=prices.rows[:, :own], buses=buses, lines=lines)
 
     def _anticipate(self, outputs: np.ndarray, reach: float) -> bool:

@@ -50,7 +50,7 @@ def read_matpower(path: Path, network: str | None = None) -> Problem:
 class _Case:
     def __init__(self, path: Path, text: str) -> None:
         self._script = Script(text)
-        self._title = {"name": path.stem, "source": f"MATPOWER case {path.name}"}
+        self._title: dict = {"name": path.stem, "source": f"MATPOWER case {path.name}"}
         self._bus, self._gen, gencost = _fleet_matrices(self._script)
         bus, gen = self._bus, self._gen
         self._live = bus.column(BUS_TYPE) != ISOLATED
@@ -84,7 +84,7 @@ class _Case:
         ties = ties_in(dcline, matrices.get("dclinecost"), buses) if dcline else []
         notes = [*self._notes, *_left_out(lines, branch, "branches"), *angle_notes(branch)]
         notes += _left_out(ties, dcline, "DC lines") if dcline else []
-        names = buses.named_in(self._bus, BUS_I, np.flatnonzero(self._live))
+        names = map(str, buses.named_in(self._bus, BUS_I, np.flatnonzero(self._live)))
         sites = buses.named_in(self._gen, GEN_BUS, self._running)
         return Problem(
             **self._title,

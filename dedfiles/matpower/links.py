@@ -64,9 +64,9 @@ def lines_in(branch: Matrix, buses: Buses, base_mva: float, model: str) -> list[
     columns = {
         "reactance": reactance,
         "shift_degrees": shift,
-        "limit": np.where(limit == np.inf, None, limit),
-        "reverse_limit": np.where(reverse == limit, None, reverse),
-        "emergency_limit": np.where((rate_c > rating) & (rate_c < np.inf), rate_c, None),
+        "limit": _given(limit, limit != np.inf),
+        "reverse_limit": _given(reverse, reverse != limit),
+        "emergency_limit": _given(rate_c, (rate_c > rating) & (rate_c < np.inf)),
     }
     table = list(zip(*(column.tolist() for column in columns.values()), strict=True))
     lines = []
@@ -102,6 +102,10 @@ def ties_in(dcline: Matrix, costs: Matrix | None, buses: Buses) -> list[Tie]:
             ends = {"from_bus": start, "to_bus": stop}
             ties.append(Tie(name=name, **ends, limit=most, reverse_limit=0.0 - least, cost=cost))
     return ties
+
+
+def _given(values: np.ndarray, where: np.ndarray) -> np.ndarray:
+    return np.where(where, values, np.array(None))
 
 
 def _angle_range(branch: Matrix) -> np.ndarray:

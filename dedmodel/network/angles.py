@@ -57,7 +57,7 @@ def _state_contingencies(grid: Grid, draft: Draft, flow: np.ndarray) -> None:
     """After a loss, a line carries its own flow and a fixed share of the lost line's."""
     normal, emergency, names = grid.normal, grid.emergency, grid.line_names
     limited = np.isfinite(emergency).any(axis=0)
-    count = len(flow) * len(grid.outages) * np.count_nonzero(limited)
+    count = len(flow) * len(grid.outages) * int(limited.sum())
     limits.require_at_most(count, _MOST_CONTINGENCY_ROWS, "rows for contingencies in one model")
     tighter = (emergency.low > normal.low) | (emergency.high < normal.high)
     parts = []

@@ -47,9 +47,8 @@ def plot_grid(result: ResultData, ax: Axes | None = None, *, period: int | None 
 def _period_shown(problem: Problem, prices: np.ndarray | None, period: int | None) -> int:
     if period is None:
         spread = 0.0 if prices is None else np.nanmax(prices, axis=1) - np.nanmin(prices, axis=1)
-        return int(
-            np.lexsort((problem.demand, np.round(np.zeros(problem.periods) + spread, 6)))[-1]
-        )
+        keys = np.broadcast_arrays(problem.demand, np.round(spread, 6))
+        return int(np.lexsort(keys)[-1])
     if not isinstance(period, Integral) or not 1 <= period <= problem.periods:
         raise InputError(
             f"period must be a whole number from 1 to {problem.periods} (got {period})"

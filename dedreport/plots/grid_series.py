@@ -27,7 +27,7 @@ def plot_loading(result: ResultData, ax: Axes | None = None) -> Axes:
     order = np.lexsort((-loading.max(axis=0), -(loading >= AT_LIMIT).sum(axis=0)))[:_MOST_LINES]
     scale, rows = loading_scale(), np.arange(len(order) + 1)
     peaks = steps.extremes(loading[:, order])[1].T
-    ax.pcolormesh(steps.edges, rows, peaks, cmap=scale.cmap, norm=scale.norm)
+    ax.pcolormesh(steps.edges, rows, peaks, cmap=scale.cmap, norm=Normalize(0, AT_LIMIT))
     ax.hlines(rows, steps.edges[0], steps.edges[-1], color="white", linewidth=1.5)
     ax.set_yticks(rows[:-1] + 0.5, [style.literal(name) for name in table.columns[order]])
     ax.set_ylim(len(order), 0)
@@ -55,7 +55,7 @@ def plot_bus_prices(result: ResultData, ax: Axes | None = None) -> Axes:
     ]
     for bus, colour in zip(_standing_out(prices), style.UNIT_COLOURS, strict=False):
         name = style.literal(result.problem.buses[bus].name)
-        look = {"color": colour, "linewidth": steps.line_width, "label": f"Bus {name}"}
+        look: dict = {"color": colour, "linewidth": steps.line_width, "label": f"Bus {name}"}
         shown.append(ax.stairs(steps.mean(prices[:, bus]), steps.edges, baseline=None, **look))
     look = {"color": style.INK, "linestyle": ":", "linewidth": steps.line_width, "label": "Energy"}
     shown.append(ax.stairs(steps.mean(leading.energy), steps.edges, baseline=None, **look))
