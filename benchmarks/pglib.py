@@ -23,7 +23,7 @@ _TURNED = (
 CAUSES = {
     "case1803_snem": f"{_TURNED}. With L1226 and L1436 so turned, the cost is 87,696.46",
     "case1803_snem__api": "The same, and it keeps the angle limits of two branches without "
-    "reactance. With both changes, the cost is 61,722",
+    "reactance. With both changes, the cost is 61,722.71",
     "case4601_goc__sad": "Shadow prices reach 159,000 per MW. With angle limits wider by 1e-8 "
     "radians, as Ipopt allows by default, the cost is 1,195,538",
 }

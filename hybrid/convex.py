@@ -95,11 +95,12 @@ def _by_fractions(best: _Best, forbidden: np.ndarray) -> _Solved:
 
 def _by_episodes(best: _Best, forbidden: np.ndarray) -> _Solved:
     """One tree for all surpluses would have to try every combination of their branches."""
-    (sparse, solution), run = _by_fractions(best, forbidden), best.run
-    program = sparse.program
-    affordable = 0 < program.integer.sum() <= (math.inf if run.timed else _MOST_INTEGERS)
-    if solution.row_duals is None or not (program.is_quadratic and affordable):
+    run, sparse = best.run, program_forbidding(best.system, forbidden)
+    program, most = sparse.program, math.inf if run.timed else _MOST_INTEGERS
+    if not (program.is_quadratic and 0 < program.integer.sum() <= most):
         return sparse, Solution("limit")
+    if (solution := _by_fractions(best, forbidden)[1]).row_duals is None:
+        return sparse, solution
     stretch = episodes(forbidden)[sparse.periods]
     return sparse, solve_apart(program, stretch, solution, run.share(_MILP_SHARE))
 
