@@ -39,6 +39,8 @@ class Comparison(ComparisonData[Result]):
     setup
         The `command` that repeats it, dedkit's `versions`, the `seeds`, the `time_limit` and each
         method's `parameters`.
+    faults
+        Any internal check that failed, with its run.
     """
 
     def to_markdown(self) -> str:
