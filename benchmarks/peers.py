@@ -1,42 +1,94 @@
-"""dedkit beside what a user would pick instead: one core and 60 s each, one after another.
+"""dedkit beside what a user would pick instead, each on one core.
 
 SCIP gets the exact model. HiGHS gets the piecewise MILP, with knots at every valve point and
-two or four chords under each arch, and Ipopt then refines its answer. Both differential
-evolutions get dedkit's compiled repair, so every candidate is feasible. The audit prices them all.
+two or four chords under each arch. Both run at their own defaults, and Ipopt then refines their
+answer off the clock. Both differential evolutions get dedkit's compiled repair, so every candidate
+is feasible. The audit prices them all.
+
+"Times sooner" is the time at which a peer found its best answer, over the median time at which
+dedkit first held one as cheap. Building a peer's model is not counted.
 """
 
+import argparse
 import statistics
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
+import highspy
 import numpy as np
-from common import header, row, run_parts, seconds_to
+import pyomo.core as pyo
+import pyscipopt
+from common import header, row, seconds_to
+from joblib import Parallel, delayed
 from pymoo.algorithms.soo.nonconvex.de import DE
 from pymoo.core.problem import Problem
 from pymoo.core.repair import Repair
 from pymoo.optimize import minimize
+from pyomo.repn.plugins.lp_writer import LPWriter
 from scipy.optimize import Bounds, differential_evolution
 
 import dedkit
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.model.piecewise.form import build_piecewise
 from dedmodel.model.readout import outputs_of
-from dedmodel.run import Run
-from dedmodel.solvers.modelled import solve_highs
+from dedmodel.solvers.nl import write_nl
 from dedmodel.system import System
 
-SECONDS = 60
+CASES = "ded10", "ded10_loss", "ded30"
 POPULATION = 60
+OUR_SECONDS = 3
 
 
-def scip(problem: dedkit.Problem) -> dedkit.Result:
-    return dedkit.solve(problem, "exact", time_limit=SECONDS, solver="scip", threads=1)
+class Answer(NamedTuple):
+    cost: float = np.inf
+    seconds: float = np.inf  # when it was found
 
 
-def highs(problem: dedkit.Problem, chords: int) -> dedkit.Result:
+def scip(problem: dedkit.Problem, seconds: float) -> Answer:
+    model, solver = dedkit.build_model(problem, "exact"), pyscipopt.Model()
+    solver.hideOutput()
+    with TemporaryDirectory() as folder:
+        with (path := Path(folder) / "model.nl").open("w", newline="") as stream:
+            ours = write_nl(model, stream)
+        solver.readProblem(str(path))
+    # SCIP names a variable by a letter for its kind, and its place in the file.
+    theirs = {int(each.name[1:]): each for each in solver.getVars() if each.name[1:].isdigit()}
+    solver.setParam("limits/time", seconds)
+    solver.optimize()
+    if not solver.getNSols():
+        return Answer()
+    best = solver.getBestSol()
+    for place, variable in enumerate(ours):
+        variable.set_value(best[theirs[place]], skip_validation=True)
+    return Answer(refined(problem, model), solver.getSolTime(best))
+
+
+def highs(problem: dedkit.Problem, seconds: float, chords: int) -> Answer:
     envelope = Envelope(System.of(problem), symmetric=False)
     envelope.subdivide(chords)
-    model = build_piecewise(envelope.system, envelope)
-    found = solve_highs(model, Run(deadline=SECONDS)).has_values
-    return dedkit.solve(problem, "ipopt", warm_start=outputs_of(model) if found else None)
+    model, solver, found = build_piecewise(envelope.system, envelope), highspy.Highs(), []
+    options = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "time_limit": seconds}
+    for option in options.items():
+        solver.setOptionValue(*option)
+    with TemporaryDirectory() as folder:
+        with (path := Path(folder) / "model.lp").open("w") as stream:
+            ours = LPWriter().write(model, stream).symbol_map.bySymbol
+        solver.readModel(str(path))
+    solver.cbMipImprovingSolution.subscribe(lambda event: found.append(event.data_out.running_time))
+    solver.run()
+    if not found:
+        return Answer()
+    for name, value in zip(solver.getLp().col_names_, solver.getSolution().col_value, strict=True):
+        if name in ours:
+            ours[name].set_value(value, skip_validation=True)
+    return Answer(refined(problem, model), found[-1])
+
+
+def refined(problem: dedkit.Problem, model: pyo.ConcreteModel) -> float:
+    return dedkit.solve(problem, "ipopt", warm_start=outputs_of(model)).cost or np.inf
 
 
 def scipy_de(search: dedkit.Search) -> None:
@@ -68,26 +120,57 @@ def pymoo_de(search: dedkit.Search) -> None:
     minimize(dispatch, algorithm, ("n_gen", 10**9), seed=1, copy_algorithm=False)
 
 
+def evolved(problem: dedkit.Problem, seconds: float, algorithm: Callable[..., None]) -> Answer:
+    result = dedkit.solve(problem, algorithm, time_limit=seconds)
+    if result.cost is None:
+        return Answer()
+    return Answer(result.cost, seconds_to(result, result.cost + 1e-3))
+
+
 PEERS = {
     "SCIP": scip,
-    "HiGHS, 2 chords": lambda problem: highs(problem, 2),
-    "HiGHS, 4 chords": lambda problem: highs(problem, 4),
-    "scipy DE": lambda problem: dedkit.solve(problem, scipy_de, time_limit=SECONDS),
-    "pymoo DE": lambda problem: dedkit.solve(problem, pymoo_de, time_limit=SECONDS),
+    "HiGHS, 2 chords": partial(highs, chords=2),
+    "HiGHS, 4 chords": partial(highs, chords=4),
+    "scipy DE": partial(evolved, algorithm=scipy_de),
+    "pymoo DE": partial(evolved, algorithm=pymoo_de),
 }
 
 
-def race() -> None:
-    header("Case", *PEERS, "dedkit, 3 s", "dedkit matches the best peer after", "Times sooner")
-    for name in "ded10", "ded10_loss", "ded30":
-        problem = dedkit.load(name)
-        costs = [peer(problem).cost or np.inf for peer in PEERS.values()]
-        ours = [dedkit.solve(problem, seed=seed, time_limit=3, threads=1) for seed in range(1, 11)]
-        costs.append(statistics.median(result.cost for result in ours))
-        seconds = statistics.median(seconds_to(result, min(costs[:-1])) for result in ours)
-        cells = [f"{cost:,.0f}" if cost < np.inf else "none" for cost in costs]
-        row(f"`{name}`", *cells, f"{seconds:.3f} s", f"{SECONDS / seconds:,.0f}")
+def warmed(problem: dedkit.Problem, seed: int) -> dedkit.Result:
+    """A solve whose libraries and kernels are loaded, as the peers' are."""
+    dedkit.solve(problem, time_limit=0.2, threads=1)
+    return dedkit.solve(problem, seed=seed, time_limit=OUR_SECONDS, threads=1)
+
+
+def race(name: str, seconds: float, seeds: int, parallel: Parallel) -> None:
+    problem = dedkit.load(name)
+    tasks = [delayed(peer)(problem, seconds) for peer in PEERS.values()]
+    done = parallel(tasks + [delayed(warmed)(problem, seed + 1) for seed in range(seeds)])
+    answers, ours = done[: len(PEERS)], done[len(PEERS) :]
+    cost = statistics.median(result.cost for result in ours)
+    row(f"`{name}`", f"dedkit, {OUR_SECONDS} s", f"{cost:,.0f}", "", "", "")
+    for answer, peer in sorted(zip(answers, PEERS, strict=True)):
+        if answer.cost == np.inf:
+            row("", peer, "none", "", "", "")
+            continue
+        matched = statistics.median(seconds_to(result, answer.cost) for result in ours)
+        sooner = answer.seconds / matched
+        figures = f"{answer.cost:,.0f}", f"{answer.seconds:.2f}", f"{matched:.3f}"
+        row("", peer, *figures, f"{sooner:,.0f}" if sooner >= 10 else f"{sooner:.1f}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("cases", nargs="*", default=CASES, help=f"default: {' '.join(CASES)}")
+    parser.add_argument("--seconds", type=float, default=60, help="for each peer")
+    parser.add_argument("--seeds", type=int, default=10, help="of dedkit")
+    parser.add_argument("--jobs", type=int, default=1, help="runs at a time, dedkit's included")
+    arguments = parser.parse_args()
+    header("Case", "Solver", "Cost", "Found after, s", "dedkit as cheap after, s", "Times sooner")
+    with Parallel(arguments.jobs, backend="multiprocessing", batch_size=1) as parallel:
+        for name in arguments.cases:
+            race(name, arguments.seconds, arguments.seeds, parallel)
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, race)
+    main()
