@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 from matplotlib import pyplot
 
 DOCS = Path(__file__).parents[1] / "docs"
-PAGES = ("tutorial", "grid", "storage", "checking", "results")
+PAGES = ("tutorial", "grid", "storage", "checking", "results", "own-algorithm")
 EXAMPLE = re.compile(r"^```python\n(.*?)^```\n(?:\n!\[[^\]]*\]\((.*?)\))?", re.M | re.S)
 
 

@@ -63,7 +63,7 @@ def our_row(experiment: Experiment, settings: dict[str, Any], trials: list[Trial
         *(money(summary(costs)) if costs else "" for summary in (min, statistics.mean, max)),
         len(trials) if len(costs) == len(trials) else f"{len(costs)} feasible of {len(trials)}",
         f"{evaluations:,.0f} ({'paper' if experiment.own_budget else 'ours'})",
-        f"{max(violations):.2g} MW" if violations else "",
+        f"{max(violations):,.1f} MW" if violations else "",
         verdict(experiment, costs),
     )
 
