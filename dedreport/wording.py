@@ -8,13 +8,15 @@ import numpy as np
 from dedmodel.audit import Violation
 from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
+from dedmodel.run import Prices
 from dedreport.data.result import ResultData, period_labels
 
 LOCAL_PRICES = "Prices are local: the problem is not convex, so they hold only near this schedule."
 HULL_PRICES = (
     "The costs are not convex, so read the hull price: the cost of one more MWh, with ripples and "
-    "zones smoothed over. The local price holds only for a very small step from this schedule."
+    "zones smoothed over."
 )
+_BESIDE_THE_HULL = " The local price holds only for a very small step from this schedule."
 NEGLIGIBLE = 1e-4  # MW; what an interior-point solver may leave on a column that should be 0
 _SPAN_ROOM = 48  # characters, in a table's cell or beside a figure
 
@@ -83,7 +85,15 @@ def measures(result: ResultData) -> str:
 
 
 def price_caveats(result: ResultData) -> list[str]:
-    return [HULL_PRICES] if result.hull_multipliers else [LOCAL_PRICES] * result.prices_are_local
+    if result.hull_multipliers:
+        return [HULL_PRICES + _BESIDE_THE_HULL * bool(second_prices(result))]
+    return [LOCAL_PRICES] * result.prices_are_local
+
+
+def second_prices(result: ResultData) -> Prices | None:
+    """The local prices, where they add to the hull's: a run out of time gives those for both."""
+    local, hull = result.multipliers, result.hull_multipliers
+    return local if local and hull and not np.array_equal(local.energy, hull.energy) else None
 
 
 def objective_name(objective: Objective) -> str:

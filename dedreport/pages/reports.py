@@ -130,5 +130,6 @@ def _case(problem: Problem) -> Section:
     size = wording.size_of(problem) + (f", with {features}." if features else ".")
     source = problem.source and f"Source: {problem.source}"
     lines = "Lines follow the DC power flow." if problem.lines else "No lines are modelled."
+    lines += " The flow on each tie is chosen." * bool(problem.ties)
     limits = f"The case says which units are on; none is started or stopped to save cost. {lines}"
     return Section("Case", [f"{size} {limits}", source, problem.notes])

@@ -13,7 +13,7 @@ from dedreport.data.result import ResultData
 from dedreport.plots import _style as style
 from dedreport.plots._periods import period_axis
 from dedreport.plots.comparison import plot_methods_converging
-from dedreport.wording import number, objective_name
+from dedreport.wording import number, objective_name, second_prices
 
 
 def plot_prices(result: ResultData, ax: Axes | None = None) -> Axes:
@@ -35,9 +35,9 @@ def plot_prices(result: ResultData, ax: Axes | None = None) -> Axes:
             low, high = steps.extremes(prices)
             ax.stairs(high, steps.edges, baseline=low, fill=True, color=colour, alpha=0.2, lw=0)
     ax.use_sticky_edges = False
-    if result.hull_multipliers and result.multipliers:
+    if second := second_prices(result):
         ax.set_ylim(ax.get_ylim())  # the local price's swings must not flatten the rest
-        local = steps.mean(result.multipliers.energy)
+        local = steps.mean(second.energy)
         look: dict[str, Any] = {"color": style.GREY, "linewidth": 0.6, "zorder": 0.9}
         lines.append(ax.stairs(local, steps.edges, baseline=None, label="Energy, local", **look))
     if steps.length > 1:

@@ -7,7 +7,7 @@ from dedmodel.data.objective import LEAST_COST
 from dedmodel.data.problem import Problem
 from dedreport.data.result import ResultData, period_labels
 from dedreport.tables import Column, Table, figures_table
-from dedreport.wording import counted
+from dedreport.wording import counted, second_prices
 
 
 def balance_columns(result: ResultData) -> list[Column]:
@@ -29,8 +29,8 @@ def balance_columns(result: ResultData) -> list[Column]:
 def price_columns(result: ResultData) -> list[Column]:
     """The hull's prices first, since local ones swing from one valve point to the next."""
     columns = []
-    local = "local " * result.prices_are_local
-    for kind, prices in ("hull ", result.hull_multipliers), (local, result.multipliers):
+    first = "hull " if result.hull_multipliers else "local " * result.prices_are_local
+    for kind, prices in (first, result.leading_prices), ("local ", second_prices(result)):
         if prices:
             columns.append((f"{kind}price", prices.energy))
         if prices and any(result.problem.reserve):

@@ -14,7 +14,7 @@ from dedreport import print_check
 from dedreport.files import saving
 from dedreport.tables.grid import binding_table
 from dedreport.verdict import verdict
-from tests.output.made_up import even_result, grid_result, result_of
+from tests.output.made_up import even_result, grid_result, result_of, with_hull
 
 
 def words(text):
@@ -50,6 +50,13 @@ def test_the_terminal_names_the_binding_line_and_splits_the_prices(cli, answerin
     )
     assert answer["bus_prices"][2] == [10, 10, 10] and answer["columns"] == answer["units"]
     assert answer["flows"][0] == pytest.approx([80, -10, 70])
+
+
+@pytest.mark.parametrize(("hull", "repeated"), [([3, 4], False), ([10, 11], True)])
+def test_local_prices_follow_the_hulls_unless_they_repeat_them(cli, answering, hull, repeated):
+    answering(with_hull(even_result(), hull))
+    printed = cli("solve", "ed3").out
+    assert "demand  hull price" in printed and ("local price" in printed) != repeated
 
 
 def test_a_line_that_binds_only_after_a_loss_is_listed_with_that_loss():
