@@ -15,6 +15,7 @@ MOST_PER_KWH = 20  # no kWh costs more, in a currency that a heading would leave
 # In MW. A limit of at most 1 MW is hardly meant if all units are above the first, or one is above
 # the second. Below the third, costs too may be stated for outputs in kW.
 _MIDDLING_UNIT, _LARGE_UNIT, _SMALL_UNIT = 10.0, 50.0, 5.0
+_FASTEST = 10  # capacities per hour; a larger number is in a smaller measure than the capacity
 _BASE = "100 MW"  # the usual base of values per unit
 _SIZES = ("p_max", "capacity", "p_min", "demand")
 _DECLARED = re.compile(r"(?:\bin |[(\[]|: ?)(kW|KW|GW|p\.u\.|pu|per unit)(?![\w/])")
@@ -30,9 +31,8 @@ def doubt_measures(table: Table) -> None:
     if not stated or table.choices.trusted:
         return
     other = _BASE if _is_per_unit(stated[0]) else stated[0]
-    largest = max(
-        (c.size() for c in sized if c.role != "p_min" and (c.measure or declared)), default=0
-    )
+    sizes = [c.size() for c in sized if c.role != "p_min" and (c.measure or declared)]
+    largest = max(sizes, default=0.0)
     is_small = other.lower() == "kw" and 0 < largest < 1000 * _SMALL_UNIT
     is_dear = any(c.heading.text == "c1" and c.size() > MOST_PER_KWH for c in table.all("c1"))
     for column in table.columns:
@@ -44,9 +44,8 @@ def doubt_measures(table: Table) -> None:
             is_doubtful = other == _BASE or (is_small and not is_dear)
         else:
             is_named = column.heading.text == column.role and not declared
-            is_doubtful = own.startswith("MW") and not (
-                is_named or 0 < 10 * largest < column.size()
-            )
+            is_too_large = 0 < _FASTEST * largest < column.size()
+            is_doubtful = own.startswith("MW") and not (is_named or is_too_large)
         if is_doubtful and (column.size() or column.holds("formula")):
             reason = f"the table speaks of {stated[0]}: is this for outputs in {other}, or in MW?"
             measures = (own.replace("MW", other), own)
@@ -58,32 +57,21 @@ def doubt_shares(column: Column, capacities: Sequence[float | None], choices: Ch
     assert column.field
     measure, own = parse(column.measure), column.field.own_measure
     is_percent = bool(measure and measure.kind == "share" and measure.size * measure.scale < 0.5)
-    if column.chosen or choices.trusted or (measure and not is_percent):
-        return False
-    plain = zip(column.plain(), capacities, strict=True)
-    pairs = [(abs(value), capacity or 0.0) for value, capacity in plain if value]
     is_named = column.heading.text == column.role != "available"
-    if not pairs:
-        if own == "MW/h" and 0 in column.plain() and not (is_named or measure):
-            reason = f"{column.label} holds only 0: is that a flag, no limit, or no change at all?"
-            report(column.error(f"{reason} {_zero_ramps(column)}"))
-            column.release(refused=True)
-        return column.refused
-    values, sizes = zip(*pairs, strict=True)
-    per = "/h" if own == "MW/h" else ""
+    # A program that names a field means it as the manual defines it.
+    is_sure = column.chosen or choices.trusted or (is_named and column.grid.headed)
+    rows = zip(column.plain(), capacities, strict=True)
+    sized = [(abs(value), size or 0.0) for value, size in rows if value is not None]
+    if is_sure or (measure and not is_percent) or not sized:
+        return False
+    values = {value for value, _ in sized}
+    sizes = [size for value, size in sized if value] or [_LARGE_UNIT]
     is_large = min(sizes) >= _MIDDLING_UNIT or max(sizes) >= _LARGE_UNIT
     if max(values) <= 1 and (is_percent or is_large):
-        if is_named and column.grid.headed:  # a program means a field as the manual defines it
-            return False
-        if min(values) < 1 or (column.role == "available" and not is_percent):
-            stated = column.measure or own
-            reason = f"its values are at most 1: are they {stated}, or shares of the capacity?"
-            # A forecast has no capacity to be a share of, so the measure must give one.
-            share = "100 MW" if column.role == "forecast" else f"pu{per}"
-            column.refuse(reason, f"{column.role} ({share})", f"{column.role} ({stated})")
+        if values - {0, 1} or (column.role == "available" and 1 in values and not is_percent):
+            _refuse_shares(column, own)
         elif own == "MW/h" and not (is_named or is_percent):
-            reason = f"{column.label} holds only 0 and 1, which look like flags and not like {own}"
-            column.refuse(reason, f"{column.role} ({own})")
+            _refuse_flags(column)
     elif not measure and column.heading.key == "availability" and max(values) <= 100:
         column.refuse("is this MW, or a percentage?", "available (%)", "available (MW)")
     return column.refused
@@ -97,11 +85,22 @@ def read_percentages(column: Column) -> None:
         column.measure = "pu" if max(values) <= 1 and column.measure else column.measure
 
 
-def _zero_ramps(column: Column) -> str:
-    frozen = column.fix(f"{column.role} (MW/h)")
-    return (
-        f"To leave it out, give {column.fix('ignore')}; to hold every output still, give {frozen}"
+def _refuse_shares(column: Column, own: str) -> None:
+    stated = column.measure or own
+    reason = f"its values are at most 1: are they {stated}, or shares of the capacity?"
+    # A forecast has no capacity to be a share of, so the measure must give one.
+    share = _BASE if column.role == "forecast" else "pu/h" if own == "MW/h" else "pu"
+    column.refuse(reason, f"{column.role} ({share})", f"{column.role} ({stated})")
+
+
+def _refuse_flags(column: Column) -> None:
+    message = (
+        f"{column.label} holds only 0 or 1, which look like flags and not like ramp limits. "
+        f"To leave it out, give {column.fix('ignore')}; "
+        f"to use it, give {column.fix(f'{column.role} (MW/h)')}"
     )
+    report(column.error(message))
+    column.release(refused=True)
 
 
 def _is_per_unit(measure: str) -> bool:

@@ -7,6 +7,7 @@ from dedfiles.cells.grid import Grid
 from dedfiles.faults import report
 from dedfiles.tables.choices import Choices
 from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.opening import bare_table, read_table
 from dedfiles.tables.table import Table, by_row
 from dedmodel.data.grid import Line, Tie
 
@@ -15,7 +16,7 @@ _ENDS = ("from_bus", "to_bus")
 
 
 def open_links(grids: Mapping[str, Grid], choices: Choices) -> list[Table]:
-    tables = (Table.read(grids[kind], kind, choices) for kind in _LINKS if kind in grids)
+    tables = (read_table(grids[kind], kind, choices) for kind in _LINKS if kind in grids)
     return [table for table in tables if table.rows]
 
 
@@ -23,7 +24,7 @@ def read_buses(
     grid: Grid | None, links: list[Table], choices: Choices
 ) -> tuple[UnitNames | None, list[dict[str, Any]]]:
     """The names and fields of the buses. Without a table, they are the ends of the links."""
-    table = Table.read(grid, "buses", choices) if grid else None
+    table = read_table(grid, "buses", choices) if grid else None
     if table is None or not table.rows:
         ends = (zip(*map(link.texts, _ENDS), strict=True) for link in links)
         names = dict.fromkeys(end for pairs in ends for pair in pairs for end in pair if end)
@@ -69,9 +70,9 @@ def read_contingencies(grid: Grid, lines: list[Line], choices: Choices) -> list[
         cells = [row[0] for row in grid.rows]
         if str(cells[-1]).lower() == "all" and "all" not in names and len(cells) <= 2:
             return "all"
-    table = Table.read(grid, "contingencies", choices)
+    table = read_table(grid, "contingencies", choices)
     if "line" not in table and len(table.columns) == 1:
-        table = Table.bare(grid, "contingencies", choices)
+        table = bare_table(grid, "contingencies", choices)
         table.assign(table.columns[0], "line")
     if not table.rows:
         return []

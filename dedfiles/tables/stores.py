@@ -7,6 +7,7 @@ from dedfiles.tables.choices import Choices
 from dedfiles.tables.column import NAN, Values
 from dedfiles.tables.doubts import doubt_shares, read_percentages
 from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.opening import read_table
 from dedfiles.tables.table import Table, by_row
 from dedmodel.data.storage import Storage
 
@@ -14,7 +15,7 @@ _EFFICIENCIES = ("charge_efficiency", "discharge_efficiency")
 
 
 def read_stores(grid: Grid, buses: UnitNames | None, choices: Choices) -> list[Storage]:
-    table = Table.read(grid, "storage", choices)
+    table = read_table(grid, "storage", choices)
     if not table.rows:
         return []
     for column in table.all(*_EFFICIENCIES, "round_trip_efficiency"):

@@ -1,28 +1,21 @@
-"""A grid with its header found and each column given a field, or found to have none."""
+"""The rows and columns of one table, read by field."""
 
-import re
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from dedfiles.cells.grid import Grid, is_number, text_of
+from dedfiles.cells.grid import Grid, text_of
 from dedfiles.faults import any_faults, report
 from dedfiles.tables.choices import IGNORE, Choice, Choices, without_rows
 from dedfiles.tables.column import NAN, Bases, Column, Values
-from dedfiles.tables.folding import unfolded
-from dedfiles.tables.header import Header, find_header, rows_below
-from dedfiles.tables.labels.fields import fields_of, meanings
-from dedfiles.tables.labels.headings import Heading, squashed
+from dedfiles.tables.labels.fields import fields_of
 from dedfiles.tables.labels.names import UnitNames
 from dedfiles.tables.missing import report_headless, report_missing
-from dedfiles.tables.recognition import ADDING, fields_in, merit_of, recognise, settle_rivals
+from dedfiles.tables.recognition import ADDING
 from dedfiles.tables.spare import account_for
 from dedmodel.errors import InputError, note
 
 R = TypeVar("R")
-
-_NAMES_ALONE = ("buses", "contingencies")  # in these, a row without numbers is no remark
 
 
 @dataclass
@@ -35,59 +28,6 @@ class Table:
     merit: float = 0
     remarks: Sequence[int] = ()  # the grid's rows of titles, comments and footnotes
     period_hours: float | None = None
-
-    @classmethod
-    def read(
-        cls,
-        grid: Grid,
-        kind: str,
-        choices: Choices,
-        names: UnitNames | None = None,
-        unless: Collection[str] = (),
-    ) -> "Table":
-        """Columns may be headed by `names`, unless the header has all the fields in `unless`."""
-        given = fields_in(grid, kind, choices) if names else set()
-        if names and set(unless) <= given:
-            names = None
-        elif names and _names_run_down(grid, kind, names):
-            view = grid.turned()
-            return cls._under(
-                Header(view, [*map(Heading.of, view.rows[0])], 0), kind, choices, names
-            )
-        header = find_header(grid, lambda line: merit_of(line, kind, choices, names))
-        if not header.merit and not grid.headed and any(map(is_number, next(iter(grid.rows), ()))):
-            return cls.bare(grid, kind, choices)
-        return cls._under(unfolded(header, kind), kind, choices, names)
-
-    @classmethod
-    def bare(cls, grid: Grid, kind: str, choices: Choices) -> "Table":
-        """A table with no header, whose columns can only be chosen by position."""
-        return cls._under(Header(grid, [Heading.of("")] * len(grid.rows[0]), -1), kind, choices)
-
-    @classmethod
-    def _under(
-        cls, header: Header, kind: str, choices: Choices, names: UnitNames | None = None
-    ) -> "Table":
-        left_out = choices.left_out(kind, header.grid.row_numbers)
-        has_remarks = not (header.grid.headed or (choices.trusted and kind in _NAMES_ALONE))
-        headings, rows, remarks = rows_below(header, has_remarks, left_out)
-        if left_out:
-            note(f"{header.grid.place}: left out {len(left_out):,} of its rows, as asked")
-        uses = Counter(squashed(heading.text) for heading in headings)
-        own = {field.heading for field in fields_of(kind).values()}
-        table = cls(kind, header.grid, [], rows, choices, header.merit, remarks)
-        for index, heading in enumerate(headings):
-            column = Column(header.grid, kind, index, heading, rows)
-            column.by_position = not heading.text or uses[squashed(heading.text)] > 1
-            table.columns.append(column)
-            if choice := choices.of(kind, heading, header.grid.column_numbers[index]):
-                table.apply(column, choice)
-            elif re.match(r"#\S", heading.text) and not (names and names.every(heading.text)):
-                column.set_aside = True
-            elif heading.text in own or not (names and names.every(heading.text)):
-                recognise(column)
-        settle_rivals(table.columns)
-        return table
 
     def __contains__(self, field: str) -> bool:
         return bool(self.all(field))
@@ -239,14 +179,6 @@ class Table:
     def absent(self) -> list[str]:
         given = {column.field.name for column in self.columns if column.field}
         return [field for field in fields_of(self.kind) if field not in given or field in ADDING]
-
-
-def _names_run_down(grid: Grid, kind: str, names: UnitNames) -> bool:
-    """Whether the corner says so."""
-    found = meanings(kind, Heading.of(corner := grid.rows[0][0]))
-    return (
-        bool(found) and found[0].field.name in ("unit", "bus") and not names.every(text_of(corner))
-    )
 
 
 def _is_faulty(value: Any) -> bool:

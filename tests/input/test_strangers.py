@@ -268,7 +268,8 @@ def test_harmless_columns_load_and_are_named(load, columns):
 def test_a_column_that_may_bear_is_refused_and_can_be_ignored(load, heading, cells):
     message = refusal(load, table({heading: cells}))
     assert heading in message
-    problem = load(table({heading: cells}), columns=fixes(message)[-1:])
+    ignoring = [fix for fix in fixes(message) if fix.endswith("=ignore")]
+    problem = load(table({heading: cells}), columns=ignoring[-1:])
     assert problem.units == load(table({})).units
 
 

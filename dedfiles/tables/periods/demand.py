@@ -15,6 +15,7 @@ from dedfiles.tables.folding import day_by_day
 from dedfiles.tables.labels.fields import word_list, words_of
 from dedfiles.tables.labels.measures import converts
 from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.opening import read_table
 from dedfiles.tables.periods.customers import rows_by_period, settle_customers
 from dedfiles.tables.periods.length import periods_of, settle_durations
 from dedfiles.tables.periods.matching import Periods
@@ -92,7 +93,7 @@ def _totals(table: Table) -> list[Any]:
 def _demand_table(grid: Grid, choices: Choices, buses: UnitNames | None) -> Table:
     if len(grid.rows) == 1 and len(grid.rows[0]) > 2 and all(map(is_number, grid.rows[0])):
         grid = grid.turned()
-    table = Table.read(day_by_day(grid), "demand", choices, buses, ("demand", "bus"))
+    table = read_table(day_by_day(grid), "demand", choices, buses, ("demand", "bus"))
     if not table.rows:
         return table
     if table.grid.transposed and any(buses and buses.every(c.heading.text) for c in table.columns):

@@ -11,6 +11,7 @@ from dedfiles.cells.times import has_date, is_timestamp, readings_of
 from dedfiles.tables.choices import Choices
 from dedfiles.tables.contents import is_blank
 from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.opening import read_table
 from dedfiles.tables.periods.matching import Periods
 from dedfiles.tables.table import Table
 from dedmodel.errors import InputError, note
@@ -32,7 +33,7 @@ def read_outages(
     choices: Choices,
     capacities: Mapping[str, float | None],
 ) -> Iterator[Outage]:
-    table = Table.read(grid, "outages", choices)
+    table = read_table(grid, "outages", choices)
     is_whole = table.require() and (bool(table.all("last", "back")) or table.require("first"))
     table.finish()
     if not (is_whole and table.rows):

@@ -10,6 +10,7 @@ from dedfiles.tables.doubts import doubt_shares
 from dedfiles.tables.labels.fields import word_list, words_of
 from dedfiles.tables.labels.headings import TOTALS
 from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.opening import read_table
 from dedfiles.tables.periods.matching import Periods
 from dedfiles.tables.periods.series import by_owner, read_series, settle_first_column
 from dedfiles.tables.spare import bears
@@ -32,7 +33,7 @@ def read_renewables(
     of the demand shows whether a forecast below 1 may be meant as MW.
     """
     kind = "renewables" if "renewables" in grids else "forecast"
-    table = Table.read(grids[kind], kind, choices)
+    table = read_table(grids[kind], kind, choices)
     table.period_hours = periods.hours
     if not table.rows:
         others = {key: grid for key, grid in grids.items() if key != kind}

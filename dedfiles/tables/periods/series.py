@@ -9,6 +9,7 @@ from dedfiles.tables.choices import Choices
 from dedfiles.tables.column import Column
 from dedfiles.tables.doubts import doubt_shares
 from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.opening import read_table
 from dedfiles.tables.periods.marks import WHEN
 from dedfiles.tables.periods.matching import Periods
 from dedfiles.tables.spare import bears
@@ -39,7 +40,7 @@ def read_series(
 ) -> Series:
     """For each name in the table, its value in each period, or one value for all."""
     owner, field = LAYOUTS[kind]
-    table = Table.read(grid, kind, choices, names, (owner, field))
+    table = read_table(grid, kind, choices, names, (owner, field))
     table.period_hours = periods.hours
     if not table.rows:
         return {}

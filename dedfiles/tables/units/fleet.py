@@ -11,6 +11,7 @@ from dedfiles.tables.asides import doubt_remarks, drop_totals
 from dedfiles.tables.choices import Choices, without_rows
 from dedfiles.tables.doubts import doubt_measures
 from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.opening import read_table
 from dedfiles.tables.spare import bears
 from dedfiles.tables.table import Table, by_row
 from dedfiles.tables.units.costs import read_costs
@@ -62,7 +63,7 @@ def read_fleet(
     grid: Grid, choices: Choices, hours: float, buses: UnitNames | None, price_list: Grid | None
 ) -> Fleet | None:
     """None if the table has no header to go by."""
-    table = Table.read(grid, "units", choices)
+    table = read_table(grid, "units", choices)
     table.period_hours = hours
     with located(grid.place):
         limits.require_at_most(len(table.rows), limits.UNITS, "units")

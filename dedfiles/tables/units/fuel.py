@@ -10,6 +10,7 @@ from dedfiles.tables.doubts import read_percentages
 from dedfiles.tables.labels.fields import words_of
 from dedfiles.tables.labels.headings import squashed
 from dedfiles.tables.labels.measures import FUELS, MWH_OF_HEAT, Measure, parse
+from dedfiles.tables.opening import read_table
 from dedfiles.tables.table import Table
 
 _BELOW_THE_LINE = {  # in the measure of each field that may be given as fuel
@@ -112,7 +113,7 @@ def _price_column(table: Table, listed: Grid | None) -> tuple[Column | None, Seq
 
 
 def _price_list(grid: Grid, choices: Choices) -> Table | None:
-    table = Table.read(grid, "fuel_prices", choices)
+    table = read_table(grid, "fuel_prices", choices)
     is_whole = table.require()
     table.finish()
     return table if is_whole and table.rows else None

@@ -8,6 +8,7 @@ from dedfiles.cells.grid import Cell, Grid, text_of
 from dedfiles.faults import attempt, report
 from dedfiles.tables.choices import Choices
 from dedfiles.tables.labels.names import UnitNames
+from dedfiles.tables.opening import read_table
 from dedfiles.tables.periods.matching import Periods
 from dedfiles.tables.periods.outages import Outage, read_outages
 from dedfiles.tables.periods.series import read_series
@@ -23,7 +24,7 @@ _PAIRS = {"zones": ("zones", "low", "high"), "cost_curves": ("cost_curve", "outp
 def add_parts(fleet: Fleet, grids: Mapping[str, Grid], choices: Choices) -> None:
     for kind in ("fuels", *_PAIRS):
         with attempt():
-            if kind in grids and (table := Table.read(grids[kind], kind, choices)).rows:
+            if kind in grids and (table := read_table(grids[kind], kind, choices)).rows:
                 is_whole = table.require()
                 parts = _fuels(table) if kind == "fuels" else _pairs(table)
                 table.finish()
@@ -62,7 +63,7 @@ def add_series(fleet: Fleet, grids: Mapping[str, Grid], periods: Periods, choice
 
 
 def read_groups(grid: Grid, names: UnitNames, choices: Choices) -> list[Group]:
-    table = Table.read(grid, "groups", choices)
+    table = read_table(grid, "groups", choices)
     is_whole = not table.rows or table.require()
     table.finish()
     if not (is_whole and table.rows):
