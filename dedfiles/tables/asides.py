@@ -21,7 +21,8 @@ def drop_totals(table: Table, summed: str) -> None:
     """Leave out rows such as "Total", unless their figure shows that they sum up nothing."""
     if summed not in table:
         return
-    entries, kept = [], []
+    entries: list[float] = []
+    kept = []
     for row, figure in zip(table.rows, table[summed].plain(), strict=True):
         labels = (c for c in table.grid.rows[row][:3] if isinstance(c, str) and not is_number(c))
         label = next(labels, "")

@@ -78,7 +78,8 @@ def _loss_grid(table: Any) -> Grid:
 def _stacked(fields: Mapping[str, Any]) -> Any:
     import pandas as pd
 
-    matrix, linear = as_frame(fields.get("B", ()), "loss: B"), fields.get("B0")
+    matrix = as_frame(fields.get("B", ()), "loss: B")
+    linear: Any = fields.get("B0")
     if is_pandas(linear) and not len(matrix):
         matrix = pd.DataFrame(0.0, linear.index, linear.index)
     if is_default(matrix.index) and len(matrix) == matrix.shape[1]:

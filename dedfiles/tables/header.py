@@ -26,7 +26,8 @@ def find_header(grid: Grid, merit: Merit) -> Header:
     """The line with the most merit. Among equals, one with numbers next to it is no title."""
     corner = [row[:_CELLS_SCORED] for row in grid.rows[:_CELLS_SCORED]]
     best, place = (0.0, False), (False, 0, False)
-    for turned, lines in enumerate((corner, list(zip(*corner, strict=True)))):
+    views: list[Sequence[Sequence[Cell]]] = [corner, list(zip(*corner, strict=True))]
+    for turned, lines in enumerate(views):
         for top, paired in _places(lines, grid.headed and not turned):
             if worth := merit(_headings(lines, top, paired)):
                 score = worth, any(map(is_number, lines[top + 1])) if lines[top + 1 :] else False

@@ -51,13 +51,15 @@ def read_links(table: Table, buses: UnitNames | None) -> list[Any]:
     table.unassign(*table.all("name")[1:])
     numbers = [field for field in record.model_fields if field not in ("name", *_ENDS)]
     required = "reactance" if record is Line else "limit"
-    fields = {field: table.numbers(field, required=field == required) for field in numbers}
+    fields: dict[str, list[Any]] = {
+        field: table.numbers(field, required=field == required) for field in numbers
+    }
     pairs = zip(fields["limit"], table.numbers("rate_a"), strict=True)
     fields["limit"] = [(rate or None) if limit is None else limit for limit, rate in pairs]
     for end in _ENDS:
         fields[end] = [
             names[0] if names else float("nan") for names in table.owners(end, buses, repeat=False)
-        ]  # type: ignore[misc]
+        ]
     names = [name or f"{prefix}{number}" for number, name in enumerate(table.texts("name"), 1)]
     rows = table.in_service(by_row(name=names, **fields))
     table.finish()

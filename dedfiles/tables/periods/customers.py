@@ -29,8 +29,8 @@ def settle_customers(table: Table, buses: UnitNames | None) -> None:
             column.refuse(
                 reason, *(("label", "customer") if any(timely) else ("customer", "label"))
             )
-    for column in table.all("customer", "time") if buses and "bus" not in table else ():
-        if all(buses.every(text_of(cell)) for cell in column.filled):
+    for column in table.all("customer", "time") if "bus" not in table else ():
+        if buses and all(buses.every(text_of(cell)) for cell in column.filled):
             table.assign(column, "bus" if column.holds("text") or column.role != "time" else "time")
     if table.all("customer", "bus") and not is_timed and "duration" not in table:
         table.release(*table.all(*WHEN))  # they number the customers

@@ -165,10 +165,11 @@ def _doubt_shape(column: Column) -> None:
 def _by_bus(
     table: Table, groups: list[list[int]], loads: Values, buses: UnitNames
 ) -> dict[str, Values]:
-    owners, by_bus = table.owners("bus", buses), {}
+    owners = table.owners("bus", buses)
+    by_bus: dict[str, Values] = {}
     for period, rows in enumerate(groups):
         for row in rows:
             for bus in owners[row]:
-                values: Values = by_bus.setdefault(bus, [0.0] * len(groups))
+                values = by_bus.setdefault(bus, [0.0] * len(groups))
                 values[period] = total((values[period], loads[row]))
     return by_bus

@@ -57,7 +57,7 @@ def _spanned_hours(table: Table) -> float | None:
         if column.role == "label" and (column.chosen or column.heading.text == "label"):
             continue
         if "end" in table:
-            ends = list(zip(column.texts, table.texts("end"), strict=True))
+            ends = list(map(list, zip(column.texts, table.texts("end"), strict=True)))
         else:
             ends = [re.split(r" ?(?:[-\u2013]|to) ?", text) for text in column.texts]
         spans = [[_minutes(text) for text in pair] for pair in ends]

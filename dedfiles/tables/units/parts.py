@@ -113,7 +113,9 @@ def _take_out(own: dict[str, Any], outage: Outage, count: int) -> None:
         values = own.get(field, [usual])
         own[field] = values = list(values) if len(values) == count else [values[0]] * count
         for period in outage.periods:
-            values[period] = False if field == "on" else min(values[period], outage.available)
+            values[period] = (
+                False if outage.available is None else min(values[period], outage.available)
+            )
 
 
 def _stop_where_nothing_is_available(own: dict[str, Any]) -> None:
