@@ -7,6 +7,7 @@ import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from dedmodel import clock
 from dedmodel.run import Progress, relative_gap
@@ -56,7 +57,7 @@ class _Line:
     def update(self, progress: Progress) -> None:
         self._latest = progress
 
-    def __rich__(self) -> object:
+    def __rich__(self) -> Any:
         from rich.progress_bar import ProgressBar
         from rich.table import Table
         from rich.text import Text
