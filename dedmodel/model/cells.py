@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.data.curves import Curve, distance_from, evaluate, is_convex
+from dedmodel.data.curves import Curve, distance_from, evaluate, is_convex, nearest_on
+from dedmodel.data.pieces import Pieces, ranges
 from dedmodel.system import System
 from dedmodel.tolerances import EDGE
 
@@ -86,16 +87,26 @@ def _locate(
     curve: Curve, outputs: np.ndarray, low: np.ndarray, high: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """The ends, piece and sign of the cheapest of the nearest cells."""
-    candidates = []
-    for piece in curve:
-        knots, nearest = piece.knots(), outputs.clip(piece.low, piece.high)
-        left = np.clip(np.searchsorted(knots, nearest) - 1, 0, len(knots) - 2)
-        start, stop = knots[left], knots[left + 1]
-        sign = np.where(np.sin(piece.freq * ((start + stop) / 2 - piece.origin)) < 0, -1, 1)
-        reachable = (piece.low <= high + EDGE) & (low - EDGE <= piece.high)
-        distance = np.where(reachable, np.abs(nearest - outputs).clip(EDGE), np.inf)
-        candidates.append((start, stop, sign, distance, piece.value(nearest)))
-    starts, stops, signs, distances, values = np.array(candidates).swapaxes(0, 1)
-    best = np.where(distances <= distances.min(axis=0), values, np.inf).argmin(axis=0)
-    chosen = best, np.arange(len(outputs))
-    return starts[chosen], stops[chosen], best, signs[chosen]
+    pieces = Pieces.of(curve)
+    owners, knots = pieces.knots()
+    within = np.flatnonzero(owners[1:] == owners[:-1])
+    owners, starts, stops = owners[within], knots[within], knots[within + 1]
+    # Each output's nearest point on the cells in reach, then the cheapest cell that holds it.
+    targets = nearest_on(curve, outputs)
+    ends = np.sort(knots)
+    below = ends[(ends.searchsorted(high + EDGE, "right") - 1).clip(0)]
+    above = ends[ends.searchsorted(low - EDGE).clip(max=len(ends) - 1)]
+    targets = np.where(targets > high + EDGE, below, np.where(targets < low - EDGE, above, targets))
+    order = np.argsort(targets)
+    cells, held = ranges(
+        targets[order].searchsorted(starts - EDGE),
+        targets[order].searchsorted(stops + EDGE, "right"),
+    )
+    held = order[held]
+    inside = targets[held].clip(starts[cells], stops[cells])
+    values = pieces.values(owners[cells], targets[held])
+    ranked = np.lexsort((inside != targets[held], values, held))
+    best = cells[ranked[np.unique(held[ranked], return_index=True)[1]]]
+    piece, middle = owners[best], (starts[best] + stops[best]) / 2
+    angle = pieces.fields.freq[piece] * (middle - pieces.fields.origin[piece])
+    return starts[best], stops[best], piece, np.where(np.sin(angle) < 0, -1, 1)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dedmodel.data.curves import Piece, clip, distance_from, evaluate
+from dedmodel.data.curves import distance_from, evaluate
+from dedmodel.data.pieces import Pieces
 from dedmodel.system import System
 from dedmodel.tolerances import AUDIT, outward
 
@@ -58,9 +59,10 @@ def make_grid(
     parts = []
     for column, axis in enumerate(axes):
         cells = only[column] if only else np.arange(axis["cells"])
+        pieces = Pieces.of(system.curves[column])
         parts += [
-            _shared_nodes(system, column, axis, rigorous, cells),
-            _marks(system, column, axis),
+            _shared_nodes(system, column, pieces, axis, rigorous, cells),
+            _marks(system, column, axis, pieces.sags(axis["width"]).max()),
         ]
     ends = np.cumsum([0, *map(len, parts)])
     axes["first"], axes["last"] = ends[:-1:2], ends[1::2]
@@ -124,7 +126,7 @@ def _limits(system: System, widths: np.ndarray, cells: np.ndarray) -> np.ndarray
 
 
 def _shared_nodes(
-    system: System, column: int, axis: np.void, rigorous: bool, cells: np.ndarray
+    system: System, column: int, pieces: Pieces, axis: np.void, rigorous: bool, cells: np.ndarray
 ) -> np.ndarray:
     """Nodes at the knots, and at both edges of each cell; or else in its middle."""
     cells, origin, width = cells[cells < axis["cells"]], axis["origin"], axis["width"]
@@ -133,20 +135,17 @@ def _shared_nodes(
         origin + width * (cells[:, None] + offsets).ravel(),
         cells.repeat(len(offsets)),
     )
-    parts = [np.zeros(0, NODE)]
-    for piece in clip(system.curves[column], origin, origin + width * axis["cells"]):
-        knots = piece.knots()
-        inside = slice(samples.searchsorted(piece.low), samples.searchsorted(piece.high, "right"))
-        part = np.zeros(len(knots) + len(samples[inside]), NODE)
-        part["output"] = np.append(knots, samples[inside])
-        part["cell"] = np.append(_cells_of(axis, knots), owners[inside])
-        part["cost"] = piece.value(part["output"]) - _sag(piece, width)
-        parts.append(part)
-    nodes = np.concatenate(parts)
+    pieces = pieces.between(origin, origin + width * axis["cells"])
+    (knotted, knots), (sampled, inside) = pieces.knots(), pieces.covering(samples)
+    on_piece = np.append(knotted, sampled)
+    nodes = np.zeros(len(on_piece), NODE)
+    nodes["output"] = np.append(knots, samples[inside])
+    nodes["cell"] = np.append(_cells_of(axis, knots), owners[inside])
+    nodes["cost"] = pieces.values(on_piece, nodes["output"]) - pieces.sags(width)[on_piece]
     return _with_services(system, column, nodes[np.argsort(nodes["cell"], kind="stable")], width)
 
 
-def _marks(system: System, column: int, axis: np.void) -> np.ndarray:
+def _marks(system: System, column: int, axis: np.void, sag: float) -> np.ndarray:
     """For each period, nodes at its limits and where its reserve has a kink."""
     low, high, on = system.low[:, column], system.high[:, column], system.on[:, column]
     outputs, curve = [low, high], system.curves[column]
@@ -158,7 +157,6 @@ def _marks(system: System, column: int, axis: np.void) -> np.ndarray:
     nodes["output"] = at = np.column_stack(outputs)
     nodes["cell"] = _cells_of(axis, at)
     allowed = (distance_from(curve, at) <= AUDIT) & (low <= high + AUDIT)[:, None]
-    sag = max(_sag(piece, axis["width"]) for piece in curve)
     nodes["cost"] = np.where(allowed, evaluate(curve, at) - sag, np.inf)
     nodes = _with_services(system, column, nodes, axis["width"])
     nodes[~on] = np.zeros((), NODE)
@@ -180,10 +178,5 @@ def _with_services(system: System, column: int, nodes: np.ndarray, width: float)
     if system.objective.emission_cap is not None:
         whole = system.emission_curves[column]
         piece = whole[0]._replace(high=whole[-1].high)
-        nodes["emission"] = piece.value(outputs) - _sag(piece, width)
+        nodes["emission"] = piece.value(outputs) - Pieces.of((piece,)).sags(width)[0]
     return nodes
-
-
-def _sag(piece: Piece, width: float) -> float:
-    """How far a piece can dip below a chord across one cell that spans no valve point."""
-    return max(0.0, piece.greatest_curvature()) * min(width, piece.high - piece.low) ** 2 / 8
