@@ -24,6 +24,7 @@ _UNITS, _BOXES, _SECONDS, _GROWTH = 9, 500, 0.025, 1.6
 # To close a gap, boxes well above the cheapest must be split too. To raise a bound, they need not.
 _NEAR_TO_CLOSE, _NEAR_TO_RAISE = 3.0, 0.3
 _HANDED_CELLS = 256, 4096  # for each unit: fewer lose what the periods gain, and more add little
+_SECONDS_PER_PIECE = 3e-4  # nominal, to lay a polyline below it
 _SECONDS_TO_HAND_OVER = 3e-7  # nominal, for each cell of each output
 _HANDED_TABLE = 4_000_000  # cells over all outputs
 
@@ -37,7 +38,8 @@ def seconds_to_pay(system: System, prices: Multipliers) -> float:
     boxes = max(_BOXES * size, 10 * system.periods)
     if columns > _MOST_COLUMNS or boxes * columns > _MOST_INTERVALS:
         return math.inf
-    return _SECONDS * size * max(1.0, columns / (_UNITS + 1))
+    laying_out = _SECONDS_PER_PIECE * sum(map(len, system.curves))
+    return laying_out + _SECONDS * size * max(1.0, columns / (_UNITS + 1))
 
 
 class Boxing:

@@ -28,6 +28,7 @@ from hybrid.default.start import find_start
 
 LAGRANGIAN = "the Lagrangian bound"
 _TINY, _QUICK_TO_POLISH = 12, 3_000  # outputs
+_QUICK_PIECES = 30  # of a curve; beyond these a move takes longer in proportion
 _PATIENT = 4  # the scale of the MILP on a tiny case
 _PATIENCE = 0.15  # of the standard moves: a search of fixed length ends after so many in vain
 _LEAST_MOVES = 200  # for each output, in any search
@@ -101,6 +102,8 @@ class Steps:
             return
         standard = min(15_000 * size, 2_200_000 + _LEAST_MOVES * size)
         moves = run.effort * max(part * standard, _LEAST_MOVES * size)
+        pieces = sum(map(len, self.system.curves)) / len(self.system.curves)
+        moves /= max(1.0, pieces / _QUICK_PIECES)
         if self.system.objective.emission_cap is not None:
             search_capped(ledger, self._floor, float(self._lagrangian.prices.emission), run, moves)
             return

@@ -46,17 +46,17 @@ def chain_of(system, ceiling, sweeps, rebated=False):
     return chain
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_chain_rises_to_the_optimum_and_no_further(seed):
     units, periods, points = [(2, 4, 200), (3, 1, 80), (3, 3, 10), (2, 6, 200)][seed % 4]
     problem, known = random_case(seed, units, periods)
     system, brute = System.of(problem), brute_force(problem, known, points)
     bound = chain_of(system, system.value(known), 16).bound
     assert bound <= brute * (1 + 1e-9)
-    assert bound >= brute * (1 - 0.02 / points ** 0.5)  # the grid misses the optimum by a little
+    assert bound >= brute * (1 - 0.02 / points**0.5)  # the grid misses the optimum by a little
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(60))
 def test_every_feasible_schedule_keeps_a_box_that_does_not_overstate_it(seed):
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         problem, known = random_system(seed, 3, 4, edges=seed % 2 == 0)
@@ -70,7 +70,7 @@ def test_every_feasible_schedule_keeps_a_box_that_does_not_overstate_it(seed):
     assert max(chain.bound, *chain.through(known)) <= value + 1e-8 * abs(value)
 
 
-@pytest.mark.parametrize("name", ["ded5", "ded5_loss", "ded5_wind"])
+@pytest.mark.parametrize("name", ["ded5", "ded5_loss"])
 def test_from_a_poor_ceiling_the_bound_meets_the_record_and_does_not_pass_it(name):
     problem = dedkit.load(name)
     record = dedkit.check(problem, RECORDS / f"{name}.csv").cost

@@ -178,3 +178,19 @@ def test_a_long_horizon_is_refined_window_by_window(monkeypatch):
 def test_bad_settings_are_named(settings, words):
     with pytest.raises(dedkit.InputError, match=words):
         dedkit.solve("ed3", **settings)
+
+
+def test_no_time_at_all_still_gives_a_schedule_with_stores():
+    assert dedkit.solve("ded10_storage", time_limit=0).feasible
+
+
+@pytest.mark.parametrize("demand", [500, 850, 1000])
+def test_the_hull_price_is_the_slope_of_the_fleets_convex_hull(demand):
+    problem = dedkit.load("ed3").replace(demand=demand)
+    prices, curves = np.linspace(7, 12, 1001), System.of(problem).curves
+    dual = prices * demand
+    for (piece,) in curves:
+        outputs = np.union1d(piece.knots(), np.linspace(piece.low, piece.high, 500))
+        dual += (piece.value(outputs) - prices[:, None] * outputs).min(axis=1)
+    hull_price = dedkit.solve(problem).hull_prices.energy[1]
+    assert hull_price == pytest.approx(prices[dual.argmax()], rel=0.005)

@@ -49,8 +49,11 @@ class Chain:
         self.bound, self.care, self.seconds = -math.inf, 1.0, 0.0
         (periods, columns), lines = statement.low.shape, statement.lines
         rows = max(len(period.matrix) for period in statement.periods)
-        corners = np.diff(lines.corner_starts)[statement.periods[0].curves].sum()
-        self._seconds_to_price = float(1e-8 * columns * (80 + 6 * rows + corners / 50))
+        corners, pieces = (
+            np.diff(starts)[statement.periods[0].curves].sum()
+            for starts in (lines.corner_starts, lines.piece_starts)
+        )
+        self._seconds_to_price = float(1e-8 * (columns * (80 + 6 * rows + corners / 50) + pieces))
         # Without a time limit the result must not depend on the machine's cores.
         self._works = [
             new_work(columns, rows, lines) for _ in range(run.threads if run.timed else 2)

@@ -203,14 +203,15 @@ def _dual_value(
         if price != 0 and abs(limit) < math.inf:
             total, size = total + price * limit - abs(price) * slack, size + abs(price * limit)
             for column in range(columns):
-                box[column].price += price * work.matrix[row, column]
+                span, paid = box[column], price * work.matrix[row, column]
+                span.price, size = span.price + paid, size + abs(paid * span.at)
     for column in range(columns):
         span, outputs, base = box[column], lp.vertices[column], math.inf
         for k in range(work.counts[column]):
             step = outputs[k] - work.reference[column] if column < len(period.loss) else 0.0
             reduced = weight * work.costs[column, k] - span.price * outputs[k] + bend * step * step
             work.reduced[k], base = reduced, min(base, reduced)
-        total, size = total + base, size + abs(base) + abs(span.price * span.at)
+        total, size = total + base, size + abs(base)
         up = down = math.inf
         for k in range(work.counts[column]):
             if outputs[k] > span.at:

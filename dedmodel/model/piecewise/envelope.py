@@ -1,11 +1,12 @@
 """A piecewise-linear under-estimate of a system, which can be tightened where it matters."""
 
-from collections.abc import Iterator
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from dedmodel.data.columns import OFF
-from dedmodel.data.curves import Curve, clip
+from dedmodel.data.curves import Curve, Piece, clip
 from dedmodel.model.piecewise.segments import NARROWEST, Segment
 from dedmodel.system import System
 from dedmodel.tolerances import TOLERANCE
@@ -40,11 +41,11 @@ class Envelope:
         for period, twins in self._places():
             unit = twins[0]
             low, high = system.low[period, unit], system.high[period, unit]
-            curve = clip(system.curves[unit], low, high)
-            curve = curve or clip(system.curves[unit], low - NARROWEST / 2, high + NARROWEST / 2)
-            curve = curve if system.on[period, unit] else OFF
             intervals = domains[unit][period] if domains else [(-np.inf, np.inf)]
-            shared = [s for ends in intervals for s in _segments(clip(curve, *ends), most_arches)]
+            whole = system.curves[unit] if system.on[period, unit] else OFF
+            curve = tuple(_within(whole, intervals))
+            curve = clip(curve, low, high) or clip(curve, low - NARROWEST / 2, high + NARROWEST / 2)
+            shared = list(_segments(curve, most_arches))
             self.segments |= {(period, twin): shared for twin in twins}
         self.loss_touches = [[middle] for middle in (system.low + system.high) / 2]
 
@@ -130,7 +131,15 @@ def _replace(segments: list[Segment], old: Segment, new: list[Segment]) -> None:
     segments[index : index + 1] = new
 
 
-def _segments(curve: Curve, most_arches: int) -> Iterator[Segment]:
+def _within(curve: Curve, intervals: list[Interval]) -> Iterator[Piece]:
+    """The parts of the curve in each of some rising intervals."""
+    lows, highs = [low for low, _ in intervals], [high for _, high in intervals]
+    for piece in curve:
+        for low, high in intervals[bisect_left(highs, piece.low) : bisect_right(lows, piece.high)]:
+            yield piece._replace(low=max(piece.low, low), high=min(piece.high, high))
+
+
+def _segments(curve: Iterable[Piece], most_arches: int) -> Iterator[Segment]:
     for piece in curve:
         knots = piece.knots()
         yield from Segment(piece).split(knots if len(knots) <= most_arches + 1 else [])
