@@ -1,4 +1,4 @@
-"""The bounds by boxes, taken raw and with a poor ceiling, so that no good schedule masks a fault."""
+"""The bounds by boxes, raw and with a poor ceiling, so that no good schedule masks a fault."""
 
 import warnings
 from dataclasses import replace
