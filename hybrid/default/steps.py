@@ -35,7 +35,7 @@ _LEAST_MOVES = 200  # for each output, in any search
 _FINEST_PROOF, _DOMAIN_CELLS = 16_384, 4096  # cells for each unit
 _DOMAIN_TABLE = 20_000_000  # cells over all outputs
 _GRACE = 0.2  # seconds past the limit that the last refinement may take
-_FLEET_PRICES = "Ipopt gave no prices for {} of {} periods, so those are the Lagrangian's"
+_FLEET_PRICES = "no local prices were found for {} of {} periods, so the hull prices stand in"
 
 
 class Steps:
