@@ -64,7 +64,7 @@ class Engine:
 
     def add_rows(self, matrix: csr_array, low: np.ndarray, high: np.ndarray) -> None:
         rows = self._scaling.rows(matrix, low, high, self._smallest)
-        self._row_factors = np.append(self._row_factors, rows.factors)
+        self._row_factors: np.ndarray = np.append(self._row_factors, rows.factors)
         added = self._highs.addRows(
             len(low), rows.low, rows.high, rows.matrix.nnz, *_compressed(rows.matrix)
         )
@@ -124,7 +124,7 @@ class Engine:
         """The most of the objective that costs below the tree's tolerance can add up to."""
         if not self._program.costs.any():
             return 0.0
-        tolerance = self._highs.getOptionValue("mip_feasibility_tolerance")[1] / 10  # on duals
+        tolerance = self._highs.getOptions().mip_feasibility_tolerance / 10  # on duals
         return tolerance * float(self._scaling.reach.sum()) / self._cost_factor
 
     def values(self) -> np.ndarray | None:
@@ -144,7 +144,8 @@ class Engine:
 
     def ray(self, run: Run) -> np.ndarray | None:
         """Row weights that show an LP to be infeasible. Finding them may take another solve."""
-        _, exists, ray = watched(self._highs.getDualRay, run, self._stop.set)
+        find = self._highs.getDualRay  # type: ignore[attr-defined]
+        _, exists, ray = watched(find, run, self._stop.set)
         return ray * self._row_factors if exists else None
 
     def _run(self) -> None:
