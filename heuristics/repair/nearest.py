@@ -92,7 +92,7 @@ def _move(
     reluctance: np.ndarray,
     outputs: np.ndarray,
     t: int,
-    across_zones: bool,
+    across_zones: np.bool_,
 ) -> bool:
     """Mend what was measured, and return True; or go as far towards that as the boxes allow."""
     tally = work.tally[0]
