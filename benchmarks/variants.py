@@ -71,7 +71,8 @@ def moving_prices_and_shedding() -> Problem:
     units = list(problem.units)
     units[0] = units[0].replace(price=3 * np.sin(np.pi * hours / 24))
     units[2] = units[2].replace(price=2 * np.cos(np.pi * hours / 6))
-    units[1] = units[1].replace(on=((hours < 18) | (hours > 20)).tolist())
+    for k in 1, 2:
+        units[k] = units[k].replace(on=((hours < 18) | (hours > 22)).tolist())
     wind, solar = problem.renewables
     wind = wind.replace(forecast=1.6 * np.array(wind.forecast), curtailment_cost=5)
     return problem.replace(units=units, renewables=[wind, solar])

@@ -14,7 +14,8 @@ from heuristics.pairwise.chain import Chain
 from heuristics.pairwise.joint import JointLimits
 
 _SHORTEST_ARC = 12  # periods
-_SMALL = 400  # unit-periods up to which separate chains beat sharing one
+# Unit-periods up to which separate chains beat sharing one, without joint limits and with them.
+_SMALL = 400, 1000
 
 
 class _Lane(NamedTuple):
@@ -37,7 +38,8 @@ class Lanes:
     ) -> None:
         # Without a time limit the schedule must not depend on the machine's cores.
         cores = run.threads if run.timed else 2
-        shared = size > _SMALL and not system.stores  # stored energy joins all periods
+        # Stored energy joins all periods.
+        shared = size > _SMALL[limits.count > 0] and not system.stores
         self._arcs = max(1, min(cores, system.periods // _SHORTEST_ARC) * shared)
         self.chains = cores // self._arcs
         self.count = self.chains * self._arcs

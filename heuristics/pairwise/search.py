@@ -21,14 +21,15 @@ from heuristics.pairwise.lanes import Lanes
 from heuristics.pairwise.slopes import Slopes
 from heuristics.pairwise.splice import Pool
 
-_FIRST_ROUND, _LONGEST_ROUND = 20, 10_000  # moves for each unit and period
+_FIRST_ROUND, _LONGEST_ROUND = 20, 800  # moves for each unit and period
+_LONG_ENOUGH = 500_000  # moves that a round may reach in any case; beyond, more rounds pay better
 _LONGEST_SPELL = 40_000  # moves on one thread between looks at the clock
 _SPELLS, _FINED_SPELLS = 20, 60  # in a round, at least; fines need more of them to settle
 _HEAT = 0.7, 3.0  # the range of a round's first temperature, relative to the warmth
 _COOLING = 12  # from a round's first temperature to its last
 _QUENCH = 0.9  # the part of a round after which only gains are accepted
-_SNAPSHOTS, _POOLED = 600, 200  # schedules spliced after a round, and what is kept of them
-_MOST_SPLICED = 600_000  # outputs; a larger case gets fewer of both
+_SNAPSHOTS, _POOLED = 1200, 500  # schedules spliced after a round, and what is kept of them
+_MOST_SPLICED = 1_300_000  # outputs; a larger case gets fewer of both
 _LEAST_APART = 200  # moves between snapshots
 _LEAST_GAIN = 1e-7  # of the objective, for a round to count as a gain
 _LONGEST_WITH_STORES = 96  # periods; a store's every move is checked against all later ones
@@ -84,7 +85,8 @@ class PairwiseSearch:
             next_round(run, left if left < 2 * self._round_length else self._round_length)
             if before - self.value > _LEAST_GAIN * abs(before):
                 last_gain = self.moves
-            self._round_length = min(2 * self._round_length, _LONGEST_ROUND * self._size)
+            longest = max(_LONGEST_ROUND * self._size, _LONG_ENOUGH)
+            self._round_length = min(2 * self._round_length, longest)
             self._rounds += 1
 
     def _round(self, run: Run, moves: float) -> None:
