@@ -11,7 +11,8 @@ import numpy as np
 
 from dedmodel.data.curves import Curve, Piece, clip, curve_of, evaluate, is_convex
 from dedmodel.data.objective import LEAST_EMISSION, Objective
-from dedmodel.data.problem import Kinds, Problem
+from dedmodel.data.problem import Problem
+from dedmodel.data.statement import Kinds
 from dedmodel.data.unit import Unit
 from dedmodel.tolerances import AUDIT
 

@@ -2,22 +2,20 @@
 
 import reprlib
 from collections.abc import Iterable, Sized
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from dedmodel.data import limits
 from dedmodel.data.record import require_distinct
+from dedmodel.data.statement import Statement
 from dedmodel.data.topology import bridges_of, ends_of, islands_of
 from dedmodel.errors import InputError, located, unknown, warn
-
-if TYPE_CHECKING:
-    from dedmodel.data.problem import Problem
 
 _SUSPECT_LOSS_SHARE = 0.2
 
 
-def check(problem: "Problem") -> None:
+def check(problem: Statement) -> None:
     if not problem.units:
         raise InputError("units is empty")
     if not problem.demand:
@@ -32,7 +30,7 @@ def check(problem: "Problem") -> None:
     _check_loss(problem)
 
 
-def check_lengths(problem: "Problem", periods: int) -> None:
+def check_lengths(problem: Statement, periods: int) -> None:
     limits.require_size(len(problem.units), periods)
     nodes = len(problem.buses) + len(problem.lines)
     limits.require_at_most(nodes * periods, limits.GRID_PERIODS, "bus-periods and line-periods")
@@ -55,7 +53,7 @@ def contingency_names(names: Any) -> tuple[str, ...] | str:
     return tuple(map(str, listed))
 
 
-def _check_names(problem: "Problem") -> None:
+def _check_names(problem: Statement) -> None:
     for key in ("units", "groups", "renewables", "storage", "buses"):
         require_distinct((item.name for item in getattr(problem, key)), key)
     require_distinct((link.name for link in problem.lines + problem.ties), "lines and ties")
@@ -70,7 +68,7 @@ def _check_names(problem: "Problem") -> None:
                     raise unknown("unit", member, names)
 
 
-def _check_places(problem: "Problem") -> None:
+def _check_places(problem: Statement) -> None:
     buses = dict.fromkeys(bus.name for bus in problem.buses)
     placed: list[tuple[str, Any, str]] = [
         ("unit", problem.units, "bus"),
@@ -91,7 +89,7 @@ def _check_places(problem: "Problem") -> None:
                 raise unknown("bus", bus, buses)
 
 
-def _check_shares_of_demand(problem: "Problem") -> None:
+def _check_shares_of_demand(problem: Statement) -> None:
     if len(problem.buses) <= 1 or "demand" not in problem.stated:
         return
     stated = problem.table([bus.demand for bus in problem.buses])
@@ -104,7 +102,7 @@ def _check_shares_of_demand(problem: "Problem") -> None:
         )
 
 
-def _check_availability(problem: "Problem") -> None:
+def _check_availability(problem: Statement) -> None:
     for unit in (unit for unit in problem.units if unit.available):
         available, on = problem.series(unit.available), problem.series(unit.on, 1.0) > 0
         for t in np.flatnonzero(on & (available < unit.p_min))[:1]:
@@ -114,7 +112,7 @@ def _check_availability(problem: "Problem") -> None:
             )
 
 
-def _check_contingencies(problem: "Problem") -> None:
+def _check_contingencies(problem: Statement) -> None:
     if not (names := problem.contingencies):
         return
     with located("contingencies"):
@@ -136,7 +134,7 @@ def _check_contingencies(problem: "Problem") -> None:
                 )
 
 
-def _check_loss(problem: "Problem") -> None:
+def _check_loss(problem: Statement) -> None:
     if (loss := problem.loss) is None:
         return
     for key in ("B", "B0"):
