@@ -52,7 +52,7 @@ def _keep_on_stack(reference: _Reference, value: Any, context: Any) -> NativeVal
 class _FieldTypes(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return reference.target[reference.fields.index(name)] if name in reference.fields else None
 
 

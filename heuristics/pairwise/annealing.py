@@ -43,7 +43,8 @@ def anneal(fleet: Fleet, state: State, work: Work, spell: Spell, snapshots: np.n
             work.counts[JOURNALLED] = 0
             change = _kick(fleet, state, work, spell) + _descend(fleet, state, work, spell)
             if change > -spell.temperature * math.log(1 - uniform(work)):
-                undo(fleet, state, work, np.int64(0))
+                # A literal 0 would make numba compile `undo` a second time.
+                undo(fleet, state, work, np.int64(0))  # type: ignore[arg-type]
         for period in range(spell.start, spell.stop):
             for unit in range(len(fleet.units)):
                 snapshots[taken, period, unit] = state.outputs[period, unit]

@@ -100,7 +100,7 @@ def _choose_followers(system: System, outputs: np.ndarray) -> tuple[list[int], n
     for tie in ties[np.argsort(-spare, kind="stable")].tolist():
         rest = [row for row in np.flatnonzero(equalities[:, tie]) if row not in pivots.values()]
         if rest and abs(equalities[rest[0], tie]) > _NEGLIGIBLE:
-            pivots[tie], pivot = rest[0], equalities[rest[0]] / equalities[rest[0], tie]
+            pivots[tie], pivot = int(rest[0]), equalities[rest[0]] / equalities[rest[0], tie]
             equalities -= np.outer(equalities[:, tie], pivot)
             equalities[rest[0]] = pivot
     following = -equalities[list(pivots.values())].T
