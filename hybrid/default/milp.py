@@ -19,12 +19,12 @@ _NODE_WORK, _MOST_ROUNDS = 2_000_000, 50  # nodes times outputs, and rounds, wit
 
 
 def may_be_easy(ledger: Ledger) -> bool:
-    return math.prod(ledger.system.shape) <= _EASY_OUTPUTS[_is_nearly_closed(ledger)]
+    return math.prod(ledger.system.shape) <= _EASY_OUTPUTS[is_nearly_closed(ledger)]
 
 
 def close_gap_if_easy(ledger: Ledger, envelope: Envelope, run: Run, scale: int) -> None:
     """Try if few binaries are left. A larger `scale` admits more, and works longer."""
-    most = _EASY_BINARIES[_is_nearly_closed(ledger)] * min(scale * run.effort, 2)
+    most = _EASY_BINARIES[is_nearly_closed(ledger)] * min(scale * run.effort, 2)
     if envelope.binaries <= most * (_LONE_PERIOD if ledger.system.periods == 1 else 1):
         close_gap(ledger, envelope, run, scale**2 * _NODES, scale * _ROUNDS, patient=scale > 1)
 
@@ -70,7 +70,7 @@ def close_gap(
             return
 
 
-def _is_nearly_closed(ledger: Ledger) -> bool:
+def is_nearly_closed(ledger: Ledger) -> bool:
     return bool(relative_gap(ledger.value, ledger.bound) < _NEARLY_CLOSED)
 
 

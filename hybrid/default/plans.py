@@ -43,7 +43,7 @@ OPENING: Plan = (
 # The consensus comes first, because it closes the smallest cases with little to compile.
 AUTO_WITHOUT_LIMIT: Plan = (
     *OPENING,
-    Step(1.0, Steps.seek_consensus, 0.5),
+    Step(1.0, Steps.seek_consensus_if_closing, 0.5),
     Step(1.0, Steps.split_boxes, 0.5),
     Step(1.0, Steps.bound_periods, 1.0),
     Step(1.0, Steps.close_gap_if_easy, 1),

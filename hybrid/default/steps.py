@@ -27,7 +27,7 @@ from hybrid.default.polish import leaving_time_to_polish, polish
 from hybrid.default.start import find_start
 
 LAGRANGIAN = "the Lagrangian bound"
-_TINY, _QUICK_TO_POLISH = 12, 3_000  # outputs
+_TINY, _CLOSED_BY_CONSENSUS, _QUICK_TO_POLISH = 12, 200, 3_000  # outputs
 _QUICK_PIECES = 30  # of a curve; beyond these a move takes longer in proportion
 _PATIENT = 4  # the scale of the MILP on a tiny case
 _PATIENCE = 0.15  # of the standard moves: a search of fixed length ends after so many in vain
@@ -142,6 +142,11 @@ class Steps:
             if boxing := Boxing.of_periods(self.ledger, self._lagrangian, budget):
                 self._provers[PERIODS] = boxing
         self._advance(PERIODS, run, seconds * run.effort)
+
+    def seek_consensus_if_closing(self, run: Run, seconds: float) -> None:
+        """Elsewhere it would take a third of a plain run, only to narrow the gap."""
+        if self._size <= _CLOSED_BY_CONSENSUS or milp.is_nearly_closed(self.ledger):
+            self.seek_consensus(run, seconds)
 
     def seek_consensus(self, run: Run, seconds: float) -> None:
         if not (self._is_wanted(CONSENSUS, run) and suits_consensus(self.system)):
