@@ -17,6 +17,7 @@ from hybrid.projection import project
 
 NO_IPOPT = "Ipopt is not installed, so the refinement was skipped"
 _MOST_CROSSINGS = 30
+_MOST_RESTORATIONS = 2  # where Ipopt needs more, the pieces leave it no room
 _LEAST_GAIN = 1e-10  # of the objective, for one more crossing to be tried
 
 
@@ -68,7 +69,9 @@ def _solve_within(
 ) -> _Step | None:
     sparse = program_of(system, cells)
     derivatives, x = Derivatives(sparse.program), sparse.point(start)
-    near = partial(run_ipopt, derivatives=derivatives, ipopt_options=STAY_NEAR)
+    near = partial(
+        run_ipopt, derivatives=derivatives, ipopt_options=STAY_NEAR, restorations=_MOST_RESTORATIONS
+    )
     solution = run_piqp(sparse.program, run, x) if by_qps else near(sparse.program, run, x)
     if solution.values is None or solution.row_duals is None:
         return None

@@ -1,5 +1,6 @@
 """Ipopt, in process through cyipopt, with exact first and second derivatives."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -31,7 +32,6 @@ STAY_NEAR = {"bound_push": 1e-5, "bound_frac": 1e-5, "mu_strategy": "monotone", 
 _CONVERGED = (0, 1, 3, 6)  # solved, acceptable, no step left to take, square problem solved
 _STOPPED = (5, -1, -4, -5)  # on request, or at a limit of iterations or time
 _TYPICAL_SLOPE = 10.0
-_MOST_RESTORATIONS = 2  # of feasibility; where it needs more, the rows leave it no room
 
 
 def has_ipopt() -> bool:
@@ -50,11 +50,13 @@ def run_ipopt(
     *,
     derivatives: Derivatives | None = None,
     ipopt_options: Mapping[str, Any] | None = None,
+    restorations: float = math.inf,
 ) -> Solution:
     """A local optimum near `start`, which may hold NaN. Integer variables are relaxed.
 
     The values are Ipopt's last iterate, whatever the status: check them before use. Pass the
-    same `derivatives` again to solve the same rows within other bounds.
+    same `derivatives` again to solve the same rows within other bounds. It gives up when
+    it must restore feasibility more often than `restorations`.
     """
     import cyipopt
 
@@ -63,7 +65,7 @@ def run_ipopt(
     if run.expired:
         return Solution("limit")
     start = program.starting_from(start)
-    callbacks = Callbacks(program, derivatives or Derivatives(program), run)
+    callbacks = Callbacks(program, derivatives or Derivatives(program), run, restorations)
     limits = *uncrossed(program.low, program.high), *uncrossed(program.row_low, program.row_high)
     problem = cyipopt.Problem(len(start), len(program.row_low), callbacks, *limits)
     scale = _objective_scale(callbacks.gradient(start))
@@ -98,13 +100,15 @@ def _objective_scale(gradient: np.ndarray) -> float:
 class Callbacks:
     """The functions that cyipopt calls, under the names that it expects."""
 
-    def __init__(self, program: Program, derivatives: Derivatives, run: Run) -> None:
+    def __init__(
+        self, program: Program, derivatives: Derivatives, run: Run, restorations: float = math.inf
+    ) -> None:
         self._program, self._derivatives, self._run = program, derivatives, run
         pattern = derivatives.jacobian_pattern
         self._objective_from = int(np.searchsorted(pattern.rows, len(program.row_low)))
         self._rows = _Remembering(program.rows)
         self._slopes = _Remembering(derivatives.jacobian)
-        self._restoring = self._restorations = 0
+        self._restoring, self._restorations_left = 0, restorations
 
     def objective(self, x: np.ndarray) -> float:
         return self._rows(x)[-1]
@@ -132,9 +136,9 @@ class Callbacks:
 
     def intermediate(self, restoring: int, *_: float) -> bool:
         """Whether to go on."""
-        self._restorations += restoring > self._restoring
+        self._restorations_left -= restoring > self._restoring
         self._restoring = restoring
-        return self._restorations <= _MOST_RESTORATIONS and not self._run.expired
+        return self._restorations_left >= 0 and not self._run.expired
 
 
 class _Remembering:

@@ -4,6 +4,7 @@ import math
 import sys
 
 import pytest
+from pyomo.environ import SolverFactory
 from pyomo.opt import SolverResults
 
 import dedkit
@@ -28,6 +29,8 @@ pytest.importorskip("pyscipopt")
 def test_a_named_solver_proves_the_optimum_and_prints_only_the_result(
     cli, case, method, solver, optimum
 ):
+    if solver == "scip_direct" and solver not in SolverFactory:
+        pytest.skip("this release of Pyomo has no such interface")
     report = cli(
         "solve", case, "--method", method, "--solver", solver, "--time-limit", 60, "--json"
     ).json
