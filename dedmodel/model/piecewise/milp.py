@@ -95,7 +95,7 @@ class Piecewise:
         x[self.draft.output], taken = outputs, []
         for place in np.ndindex(outputs.shape):
             if len(segments := self._envelope.segments[place]) > 1:
-                at = outputs[place]
+                at = float(outputs[place])
                 best = min(segments, key=lambda s: s.estimate(at) if s.covers(at) else np.inf)
                 taken += [segment is best for segment in segments]
         x[self._chosen[self._chosen != ABSENT]] = taken
@@ -161,7 +161,7 @@ class Piecewise:
         others, scale = first[:, slot], np.zeros(counts.shape)
         others[exists] = np.reshape([line for own in lines for line in own[1:]], (-1, 2))
         others -= first[:, slot]
-        np.maximum.at(scale, (slice(None), slot), np.abs(others).sum(axis=-1))
+        np.maximum.at(scale.T, slot, np.abs(others).sum(axis=-1).T)
         start, rise = np.moveaxis(others / np.where(scale, scale, 1.0)[:, slot, None], -1, 0)
         extra = self.draft.variables(name, self._labels, 0, 1, where=scale > 0)
         labels = [(*self._labels[s], n + 1) for s, n in zip(slot, rank.tolist(), strict=True)]
@@ -183,7 +183,7 @@ class Piecewise:
     ) -> tuple[list[Term], np.ndarray]:
         """A line on each segment, summed by label: the terms, and the lone segments' constant."""
         fixed = np.zeros((len(start), labels))
-        np.add.at(fixed, (slice(None), label), start * self._lone)
+        np.add.at(fixed.T, label, (start * self._lone).T)
         return [Term(label, self._chosen, start), Term(label, self._fill, rise)], fixed
 
 
