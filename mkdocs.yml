@@ -20,6 +20,7 @@ plugins:
           paths: [.]
           options:
             docstring_style: numpy
+            preload_modules: [dedmodel, dedreport, heuristics, hybrid]
             heading_level: 3
             separate_signature: true
             show_bases: false

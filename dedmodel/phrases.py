@@ -13,7 +13,7 @@ def listed(names: Sequence[str]) -> str:
 
 
 def named(names: Sequence[str], chosen: np.ndarray) -> str:
-    return listed([names[i] for i in np.flatnonzero(chosen)])
+    return listed([names[i] for i in np.flatnonzero(chosen).tolist()])
 
 
 def mw(power: float) -> str:

@@ -21,7 +21,7 @@ from dedmodel.families.rows import Rows
 from dedmodel.families.stores import Stores
 from dedmodel.network.islands import balance_rows
 from dedmodel.network.network import Network
-from dedmodel.tolerances import AUDIT, LEVERAGE, ROUNDING, TOLERANCE, excusable
+from dedmodel.tolerances import AUDIT, EDGE, LEVERAGE, ROUNDING, TOLERANCE, excusable
 
 _USUAL_MARGINAL_LOSS = 0.01  # MW for each MW, which `LEVERAGE` allows for
 
@@ -196,7 +196,8 @@ class System(Columns):
         value, violation = self.value(outputs), self._violation(outputs)
         if bound == np.inf:
             return violation > ROUNDING * np.abs(outputs).sum()
-        return bound <= value + excusable(value, self.leverage * self.steepest, violation)
+        moved = self.leverage * violation + EDGE * outputs.size
+        return bound <= value + excusable(value, self.steepest, moved)
 
     def excesses(self, outputs: np.ndarray) -> list[np.ndarray]:
         """By how much each constraint is broken. Leading axes may hold several schedules."""

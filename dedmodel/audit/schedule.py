@@ -1,5 +1,7 @@
 """What follows from a schedule: losses, flows, stored energy and spill."""
 
+from typing import Any
+
 import numpy as np
 
 from dedmodel.audit.power_flow import PowerFlow
@@ -53,7 +55,7 @@ class Schedule:
         problem = self.problem
         index: dict[str | None, int] = {bus.name: b for b, bus in enumerate(problem.buses)}
         fixed = [source for source in problem.renewables if source.curtailment_cost is None]
-        sources = [
+        sources: list[tuple[list[Any], Any]] = [
             ([unit.bus for unit in problem.units], self.generated.T),
             ([source.bus for source in problem.curtailable], self.taken.T),
             ([source.bus for source in fixed], [problem.offered(source) for source in fixed]),

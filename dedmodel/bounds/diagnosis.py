@@ -74,9 +74,10 @@ def _solve(system: System, run: Run, elastic: bool) -> _Attempt | None:
     for _ in range(_MOST_ROUNDS):
         sparse = _relaxation(system, envelope)
         program, outputs, suspects = sparse.program, sparse.draft.output, _suspects(sparse.draft)
-        x = run_highs(_loosened(program, suspects) if elastic else program, run).values
-        if x is None:
+        solution = run_highs(_loosened(program, suspects) if elastic else program, run)
+        if solution.values is None:
             return None
+        x = solution.values
         if not (envelope and envelope.tighten(x[outputs], np.inf)):
             break
     given = x[len(program.low) :].reshape(2, -1)

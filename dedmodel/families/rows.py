@@ -37,8 +37,8 @@ class Rows(Family):
         sparse = csr_array((np.ones(len(members)), members, starts), (len(groups), len(index)))
         low = [-np.inf if group.p_min is None else group.p_min for group in groups]
         high = [np.inf if group.p_max is None else group.p_max for group in groups]
-        limits = (np.tile(limit, (problem.periods, 1)) for limit in (low, high))
-        return cls(tuple(group.name for group in groups), sparse, *limits, len(groups))
+        least, most = (np.tile(limit, (problem.periods, 1)) for limit in (low, high))
+        return cls(tuple(group.name for group in groups), sparse, least, most, len(groups))
 
     @cached_property
     def matrix(self) -> np.ndarray:

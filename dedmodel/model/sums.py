@@ -52,7 +52,7 @@ def objective_sum(draft: Draft, curves: Sequence[Curve], cells: Cells | None = N
     pieces = np.array([bases])
     if cells is not None:
         pieces = pieces.repeat(columns.periods, axis=0)
-        for c in np.flatnonzero(np.logical_not(convex)):
+        for c in np.flatnonzero(np.logical_not(convex)).tolist():
             pieces[:, c] = np.array(curves[c])[cells.piece[:, c]]
             pieces[:, c, Piece._fields.index("amp")] *= cells.sign[:, c]
     total = Sum.of(draft.output, pieces, columns.on)

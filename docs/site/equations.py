@@ -1,4 +1,4 @@
-"""A MkDocs hook that turns LaTeX into MathML, so that equations show without scripts or a network."""
+"""A MkDocs hook that turns LaTeX into MathML, so that equations need no script."""
 
 import html
 import re

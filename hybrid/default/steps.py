@@ -208,8 +208,9 @@ class Steps:
             return
         if own:
             energy, reserve = np.where(unknown, spare[:2], own[:2])
-            known_rows = spare.rows if own.rows is None else own.rows
-            rows = np.where(unknown[:, None], spare.rows, known_rows)  # type: ignore[arg-type]
+            rows = spare.rows
+            if rows is not None and own.rows is not None:
+                rows = np.where(unknown[:, None], rows, own.rows)
             spare = Prices(energy, reserve, True, rows)
         ledger.prices = spare
         ledger.notes += (_FLEET_PRICES.format(unknown.sum(), len(unknown)),)
