@@ -13,6 +13,7 @@ _LEAST_FINE = 0.15
 # After each spell. A fine settles where its limit is overstepped in one spell of four, and rises
 # ever faster while it is overstepped in every one.
 _RISE, _FALL, _LONGEST_STREAK = 1.05, 1.02, 6
+_MARGIN = 0.15  # of a fine, by which its reward falls short, lest a store hoard dear energy
 _LENIENT = 0.75  # the part of a round after which every fine climbs,
 _CLIMB = 1000  # by this factor at its end
 
@@ -57,7 +58,8 @@ class Chain:
         joint.fine[:, joint.tolls :] = price_scale * fines
         # Spare energy earns nearly its fine, so water can be saved in one move and used in another.
         stored = joint.matrix.shape[1] + joint.has_reserve
-        rewards = (self.fines - _LEAST_FINE * climb).clip(0) * (self.fines < STRICT_FINE)
+        margins = np.maximum(_LEAST_FINE, _MARGIN * self.fines)
+        rewards = (self.fines - margins * climb).clip(0) * (self.fines < STRICT_FINE)
         joint.reward[:, stored:] = price_scale * rewards[:, stored - joint.tolls :]
 
     def _overstepped(self) -> np.ndarray:
