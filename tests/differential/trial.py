@@ -65,7 +65,8 @@ def trial(seed):
     own_excess = _excess(problem, result.outputs) if result.feasible else 0
     for outputs in witnesses:
         exact, excess = audit(problem, outputs), _excess(problem, outputs) + own_excess
-        allowed = 1e-8 * max(abs(exact.cost), 1) + 10 * _steepest(problem) * excess
+        gain = _leverage(problem, outputs) * _steepest(problem) * excess
+        allowed = 1e-8 * max(abs(exact.cost), 1) + gain
         if result.lower_bound is not None and result.lower_bound > exact.cost + allowed:
             faults.append(f"the bound {result.lower_bound!r} exceeds a cost of {exact.cost!r}")
     if result.feasible and not audit(problem, result.outputs).feasible:
@@ -80,6 +81,14 @@ def _excess(problem, outputs):
 def _fits(problem, outputs):
     """A changed demand can add or remove a column of shed load."""
     return outputs.shape[1] == len(problem.columns)
+
+
+def _leverage(problem, outputs):
+    """MW of output for each MW of violation. A line can limit the losses alone, however flat."""
+    if not (problem.loss and problem.lines):
+        return 10
+    quadratic, linear, _ = problem.loss.in_mw(count := len(problem.units))
+    return 10 / min(np.abs(2 * outputs[:, :count] @ quadratic + linear).max(), 1)
 
 
 def _steepest(problem):
