@@ -94,10 +94,14 @@ class Engine:
         return Basis(np.fromiter(found.col_status, object), np.fromiter(found.row_status, object))
 
     def start_at(self, basis: Basis) -> None:
-        """HiGHS mends a basis that is singular here."""
         stated = highspy.HighsBasis()
+        stated.valid, stated.alien = True, False  # else HiGHS factorises it once more, to mend it
         stated.col_status, stated.row_status = basis.columns.tolist(), basis.rows.tolist()
         self._highs.setBasis(stated)
+
+    def start_like(self, other: "Engine") -> None:
+        """From the basis of another program; HiGHS declines one of another shape."""
+        self._highs.setBasis(other._highs.getBasis())
 
     def forget(self) -> None:
         """Make the next solve start afresh."""

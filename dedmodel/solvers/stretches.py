@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import vstack
+from scipy.sparse import csr_array, vstack
 
 from dedmodel.run import Run
 from dedmodel.solvers.arrays.duality import dual_bound
@@ -35,11 +35,11 @@ def stitched_basis(program: Program, periods: np.ndarray, run: Run) -> Basis | N
         for number in numbers:
             columns, rows = np.flatnonzero(stretch == number), np.flatnonzero(owner == number)
             engine = Engine(_part(program, columns, rows), {})
-            if last and (len(last.columns), len(last.rows)) == (len(columns), len(rows)):
-                engine.start_at(last)  # one week is much like the one before
+            if last:
+                engine.start_like(last)  # one week is much like the one before
             if engine.solve(run) != "optimal":
                 return False
-            whole.columns[columns], whole.rows[rows] = last = engine.basis()
+            (whole.columns[columns], whole.rows[rows]), last = engine.basis(), engine
         return True
 
     shares = np.array_split(np.arange(count), min(run.threads, count // 2))
@@ -85,9 +85,12 @@ def _owners(program: Program, stretch: np.ndarray) -> np.ndarray:
 
 def _part(program: Program, columns: np.ndarray, rows: np.ndarray) -> Program:
     """Of a program whose only products are squares in its objective."""
-    squares = np.isin(program.products.first, columns)
+    squares = np.isin(program.products.first, columns, kind="table")
     squared = np.searchsorted(columns, program.products.first[squares])
     weights = program.products.weight[squares]
+    constraints = program.linear[rows]  # which hold no other columns
+    places = np.searchsorted(columns, constraints.indices)
+    own = csr_array((constraints.data, places, constraints.indptr), (len(rows), len(columns)))
     return replace(
         program,
         low=program.low[columns],
@@ -95,6 +98,6 @@ def _part(program: Program, columns: np.ndarray, rows: np.ndarray) -> Program:
         integer=program.integer[columns],
         row_low=program.row_low[rows],
         row_high=program.row_high[rows],
-        linear=program.linear[np.append(rows, len(program.row_low))][:, columns],
+        linear=vstack([own, csr_array(program.costs[None, columns])], "csr"),
         products=Products(np.full_like(squared, len(rows)), squared, squared, weights),
     )
