@@ -60,7 +60,7 @@ AUTO: Plan = (
     Step(0.15, Steps.seek_consensus, 1.0),
     Step(0.3, Steps.close_gap_if_easy, 1),
     Step(0.3, Steps.search, inf),
-    Step(0.6, Steps.split_boxes, inf),
+    Step(0.6, Steps.split_boxes_if_closing, inf),
     Step(0.2, Steps.seek_consensus, inf),
     Step(0.5, Steps.bound_periods, inf),
     Step(0.3, Steps.close_gap_if_easy, 1),

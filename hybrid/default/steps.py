@@ -118,11 +118,14 @@ class Steps:
             polish(self.ledger, run)
 
     def close_gap_if_tiny(self, run: Run, seconds: float) -> None:
-        """Boxes only price what joins periods beyond the ramps, so that is left to the MILP."""
         if self._size <= _TINY:
-            if not self.system.stores and self.system.objective.emission_cap is None:
-                self.split_boxes(run, seconds)
+            self.split_boxes_if_closing(run, seconds)
             self.close_gap_if_easy(run, _PATIENT)
+
+    def split_boxes_if_closing(self, run: Run, seconds: float) -> None:
+        """Boxes only price what joins periods beyond the ramps, and so leave a gap under it."""
+        if not self.system.stores and self.system.objective.emission_cap is None:
+            self.split_boxes(run, seconds)
 
     def split_boxes(self, run: Run, seconds: float) -> None:
         prices, seconds = self._lagrangian.prices, seconds * run.effort

@@ -75,7 +75,7 @@ def test_only_a_schedule_that_uses_the_tolerance_excuses_a_bound_above_it(bound)
 
 
 @pytest.mark.parametrize(
-    ("demand", "words"), [(50, "5 MWh fuller than it can be"), (107, "1 MWh short of the energy")]
+    ("demand", "words"), [(50, "5 MWh fuller than it can be"), (107, "3 MWh short of the energy")]
 )
 def test_a_store_is_blamed_on_the_right_side(demand, words):
     store = dedkit.Storage(charge_max=50, discharge_max=50, energy_max=5, energy_initial=0)
