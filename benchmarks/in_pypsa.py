@@ -6,7 +6,6 @@ import os
 import sys
 import time
 import warnings
-from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +17,8 @@ logging.disable(logging.WARNING)
 warnings.filterwarnings("ignore", module="pypsa|linopy")
 warnings.filterwarnings("ignore", category=FutureWarning)
 
+_PATIENCE = 300  # seconds
+
 
 class Answer(NamedTuple):
     cost: float | None  # None if HiGHS did not finish
@@ -25,18 +26,24 @@ class Answer(NamedTuple):
     both_at_once: bool  # some store charges and discharges in one period
 
 
-def solve(problem: dedkit.Problem, outages: list[str] | None = None, **highs: Any) -> Answer:
-    """In a process of its own, so that its gigabytes count in no other measurement."""
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        pool.submit(_solve, dedkit.load("ded4_storage"), None, {})  # a first solve loads more code
-        return pool.submit(_solve, problem, outages, highs).result()
+def solve(problem: dedkit.Problem, outages: list[str] | None = None) -> Answer:
+    """In a process of its own, so that its gigabytes count in no other measurement.
+
+    That also lets it be stopped, for HiGHS's QP method can run far past its own time limit.
+    """
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        pool.apply(_solve, (dedkit.load("ded4_storage"), None))  # a first solve loads more code
+        try:
+            return pool.apply_async(_solve, (problem, outages)).get(_PATIENCE)
+        except multiprocessing.TimeoutError:
+            return Answer(None, _PATIENCE, False)
 
 
-def _solve(problem: dedkit.Problem, outages: list[str] | None, highs: dict[str, Any]) -> Answer:
+def _solve(problem: dedkit.Problem, outages: list[str] | None) -> Answer:
     """Only the optimisation is timed, with the model passed in memory, which is PyPSA's fastest."""
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # HiGHS's banner would break the table
     network = _network(problem)
-    settings = {"solver_name": "highs", "io_api": "direct", "output_flag": False, **highs}
+    settings = {"solver_name": "highs", "io_api": "direct", "output_flag": False}
     started = time.perf_counter()
     if outages is None:
         _, condition = network.optimize(extra_functionality=_final_energy, **settings)

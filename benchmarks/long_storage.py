@@ -8,7 +8,6 @@ from scale import measure
 import dedkit
 
 YEAR, UNITS, STORES = 8760, 50, 5
-PYPSA_LIMIT = 90  # seconds that HiGHS may take for PyPSA's quadratic year
 
 
 def planned(hours: int, stores: int = STORES, quadratic: bool = True) -> dedkit.Problem:
@@ -57,10 +56,10 @@ def soroudi() -> None:
     row("`ded4_storage`", f"{result.cost:,.2f}", "223,360.06", result.status)
 
 
-def _beside_pypsa(quadratic: bool, **highs: float) -> None:
+def _beside_pypsa(quadratic: bool) -> None:
     header("A year", "Status", "Cost", "PyPSA's", "Seconds", "PyPSA's", "Times sooner", "MB")
     problem = planned(YEAR, quadratic=quadratic)
-    (result, megabytes), peer = measure(problem), in_pypsa.solve(problem, **highs)
+    (result, megabytes), peer = measure(problem), in_pypsa.solve(problem)
     assert not peer.both_at_once
     costs = f"{result.cost:,.0f}", f"{peer.cost:,.0f}" if peer.cost else "unfinished"
     times = f"{result.seconds:.1f}", f"{peer.seconds:.1f}", f"{peer.seconds / result.seconds:.1f}"
@@ -73,7 +72,7 @@ def linear_year() -> None:
 
 
 def quadratic_year() -> None:
-    _beside_pypsa(quadratic=True, time_limit=PYPSA_LIMIT)
+    _beside_pypsa(quadratic=True)
 
 
 def growth() -> None:
