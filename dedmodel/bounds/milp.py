@@ -9,8 +9,9 @@ from dedmodel.run import Run
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.solution import Solution
 from dedmodel.system import System
-from dedmodel.tolerances import EDGE
+from dedmodel.tolerances import AUDIT, EDGE
 
+_ROOM = 1e-12  # of the demand: thousands of roundings, and far less than any gap
 _OPTIONS = {"mip_feasibility_tolerance": 1e-8}
 # Given the search's schedule, HiGHS's own heuristics only take time from the proof.
 _WARM_OPTIONS = _OPTIONS | {
@@ -28,7 +29,7 @@ def solve_piecewise(
     """The solver's verdict, and the outputs that it found, which need not be truly feasible."""
     solution, outputs = Solution("limit"), None
     with until_expired(run):
-        milp = Piecewise(envelope, 0.0 if start is None else _overstep(envelope.system, start))
+        milp = Piecewise(envelope, _margin(envelope.system, start))
         solution = run_highs(
             milp.program(),
             run,
@@ -41,8 +42,13 @@ def solve_piecewise(
     return solution, outputs
 
 
-def _overstep(system: System, outputs: np.ndarray) -> float:
-    """How much of the tolerance a schedule uses. Between two nearly parallel limits that can be
-    worth a lot, so the MILP gets as much, and its bound stays below that schedule."""
-    most = max(float(excess.max(initial=0.0)) for excess in system.excesses(outputs))
-    return most if most > EDGE else 0.0
+def _margin(system: System, start: np.ndarray | None) -> float:
+    """How far the limits move outward.
+
+    Where they leave a single point, rounding inside HiGHS can lose it. And between two nearly
+    parallel limits the tolerance that the start uses can be worth a lot, so the MILP gets as much.
+    """
+    excesses = [] if start is None else system.excesses(start)
+    overstep = max((float(excess.max(initial=0.0)) for excess in excesses), default=0.0)
+    rounding = min(_ROOM * float(np.abs(system.demand).max()), AUDIT / 10)
+    return max(overstep if overstep > EDGE else 0.0, rounding)
