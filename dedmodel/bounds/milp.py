@@ -9,9 +9,9 @@ from dedmodel.run import Run
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.solution import Solution
 from dedmodel.system import System
-from dedmodel.tolerances import AUDIT, EDGE
+from dedmodel.tolerances import AUDIT
 
-_ROOM = 1e-12  # of the demand: thousands of roundings, and far less than any gap
+_ROOM = AUDIT / 10  # MW, and less on a system below 1 MW: ten times the tolerance that HiGHS gets
 _OPTIONS = {"mip_feasibility_tolerance": 1e-8}
 # Given the search's schedule, HiGHS's own heuristics only take time from the proof.
 _WARM_OPTIONS = _OPTIONS | {
@@ -45,10 +45,10 @@ def solve_piecewise(
 def _margin(system: System, start: np.ndarray | None) -> float:
     """How far the limits move outward.
 
-    Where they leave a single point, rounding inside HiGHS can lose it. And between two nearly
-    parallel limits the tolerance that the start uses can be worth a lot, so the MILP gets as much.
+    Where they leave less room than its own tolerance, HiGHS can lose what they allow. And between
+    two nearly parallel limits the start's overstep can be worth a lot, so the MILP gets as much.
     """
     excesses = [] if start is None else system.excesses(start)
     overstep = max((float(excess.max(initial=0.0)) for excess in excesses), default=0.0)
-    rounding = min(_ROOM * float(np.abs(system.demand).max()), AUDIT / 10)
-    return max(overstep if overstep > EDGE else 0.0, rounding)
+    room = _ROOM * min(float(np.abs(system.demand).max()), 1.0)
+    return max(overstep, room)

@@ -17,5 +17,6 @@ def test_no_verdict_is_contradicted(first):
     assert sum(found.status == "optimal" for found in trials.values()) >= _PER_TEST / 2
 
 
-def test_a_period_at_full_capacity_on_tens_of_gigawatts_keeps_its_one_point():
-    assert trial(15804) == ("optimal", [], True)
+@pytest.mark.parametrize("seed", [11482, 11863, 15804])
+def test_a_lone_feasible_point_is_not_lost_at_kilowatts_or_gigawatts(seed):
+    assert trial(seed) == ("optimal", [], True)

@@ -84,8 +84,8 @@ def _fits(problem, outputs):
 
 
 def _leverage(problem, outputs):
-    """MW of output for each MW of violation. A line can limit the losses alone, however flat."""
-    if not (problem.loss and problem.lines):
+    """MW of output for each MW of violation. A line or a group can limit the losses alone."""
+    if not (problem.loss and (problem.lines or problem.groups)):
         return 10
     quadratic, linear, _ = problem.loss.in_mw(count := len(problem.units))
     return 10 / min(np.abs(2 * outputs[:, :count] @ quadratic + linear).max(), 1)
