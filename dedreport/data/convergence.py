@@ -23,7 +23,10 @@ class Trace(NamedTuple):
     def of(cls, result: ResultData) -> Self:
         def steps(pairs: Any, end: float | None) -> np.ndarray:
             rows = [] if end is None else [*pairs, (end, result.objective_value)]
-            return np.array(rows, float).reshape(-1, 2)
+            table = np.array(rows, float).reshape(-1, 2)
+            # The audit prices the last schedule anew, and may round it above the method's figure.
+            table[:, 1] = np.where(table[:, 1] < table[-1:, 1], table[-1:, 1], table[:, 1])
+            return table
 
         timed = [
             (step.seconds, step.best) for step in result.trace if step.seconds < result.seconds

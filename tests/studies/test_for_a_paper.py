@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.stats import friedmanchisquare
 
 import dedkit
+from dedmodel.run import Progress
 from dedreport.data.convergence import Trace, quartile_curves
 from dedreport.data.statistics import mean_ranks
 
@@ -42,6 +43,16 @@ def test_the_curves_fall_to_the_median_of_the_runs(comparison):
     steps = comparison.history.query("case == 'ed3' and method == 'de' and seed == 4")
     steps = steps[steps["against"] == "evaluations"]
     assert (steps["at"].iloc[0], steps["at"].iloc[-1]) == (10, 300)
+
+
+def test_a_trace_does_not_rise_where_the_audit_rounds_up():
+    result = dedkit.solve("ed3")
+    below = np.nextafter(result.cost, 0)
+    steps = Progress(0.0, np.nan, 1.0), Progress(0.1, 9e3, 1.0), Progress(0.2, below, 1.0)
+    ended = replace(result, seconds=1, evaluations=9, trace=steps, evaluation_trace=((3, below),))
+    trace = Trace.of(ended)
+    np.testing.assert_equal(trace.seconds[:, 1], [np.nan, 9e3, result.cost, result.cost])
+    np.testing.assert_equal(trace.evaluations[:, 1], [result.cost] * 2)
 
 
 def test_a_run_without_a_schedule_yet_ranks_last_in_the_curves():
