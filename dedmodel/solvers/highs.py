@@ -27,8 +27,11 @@ _RETRIES = (
         "dual_feasibility_tolerance": 1e-10,
     },
 )
+# Nothing could check its reductions. Without the second option HiGHS still presolves the first LP,
+# and merges rows that are only nearly parallel.
+_NO_PRESOLVE = {"presolve": "off", "mip_root_presolve_only": True}
 # A tolerance that is tight for the rounding in a row cuts off points that meet it.
-_SECOND_OPINION = {"presolve": "off", "mip_feasibility_tolerance": 1e-7, "random_seed": 1}
+_SECOND_OPINION = _NO_PRESOLVE | {"mip_feasibility_tolerance": 1e-7, "random_seed": 1}
 
 
 def run_highs(
@@ -54,7 +57,7 @@ def run_highs(
     }
     if not program.integer.any():
         return solve_with_proof(Engine(program, options), program, run)
-    options.setdefault("presolve", "off")  # nothing could check its reductions
+    options = _NO_PRESOLVE | options
     first, in_doubt = _branch_and_bound(program, run, options, start, None)
     if not in_doubt:
         return first

@@ -69,6 +69,23 @@ def test_penalties_and_small_units_leave_the_optimum_and_its_proof_intact(seed, 
     assert found.objective == pytest.approx(optimum, rel=2e-6)
 
 
+def test_nearly_parallel_rows_of_a_milp_are_not_merged():
+    """Two planes under the losses, which touch them almost at the one feasible point."""
+    rows = [
+        [0, 1, 1, -1, 0],
+        [-1, 0, 1, 0, 0],
+        [0, 0.0043704304341249294, -0.0044497136300911642, 1, 0],
+        [0, 0.0043704302043757158, -0.0044497126558471663, 1, 0],
+    ]
+    row_low = 41484.429608468025, -747.29730182461185, 9.5159000038052852, 9.5159064438098255
+    row_high = 41484.429608668026, 1e-7, np.inf, np.inf
+    low = 11281.9, 18430.8, 11281.9, -1553.4, 0
+    high = 14001.910630872486, 28175.173776257732, 13254.613329147875, 1553.4, 1
+    lp = program([62.7, -6.1, 64.9, 0, 29142], low, high, rows, row_low, row_high)
+    found = run_highs(replace(lp, integer=np.arange(5) == 4), Run())
+    assert found.values[1:3] == pytest.approx(high[1:3])
+
+
 @pytest.mark.parametrize(("dearer", "penalty"), [(10.01, 1e6), (12, 1e9)])
 def test_penalty_units_do_not_hide_the_cheapest(dearer, penalty):
     prices = dearer, 10, penalty, penalty, penalty
