@@ -12,6 +12,7 @@ from dedmodel.system import System
 from dedmodel.tolerances import AUDIT
 
 _ROOM = AUDIT / 10  # MW, and less on a system below 1 MW: ten times the tolerance that HiGHS gets
+_RELATIVE_ROOM = 1e-9  # of the demand: HiGHS rounds so small a part of a segment to nothing
 _OPTIONS = {"mip_feasibility_tolerance": 1e-8}
 # Given the search's schedule, HiGHS's own heuristics only take time from the proof.
 _WARM_OPTIONS = _OPTIONS | {
@@ -50,5 +51,5 @@ def _margin(system: System, start: np.ndarray | None) -> float:
     """
     excesses = [] if start is None else system.excesses(start)
     overstep = max((float(excess.max(initial=0.0)) for excess in excesses), default=0.0)
-    room = _ROOM * min(float(np.abs(system.demand).max()), 1.0)
-    return max(overstep, room)
+    demand = float(np.abs(system.demand).max())
+    return max(overstep, _ROOM * min(demand, 1.0), _RELATIVE_ROOM * demand)

@@ -16,6 +16,8 @@ from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.polling import polled
 from dedmodel.solvers.arrays.program import NO_CURVED, NO_PRODUCTS, Program
 
+_SPARE = 2.0  # keeps the bounds of the loss clear of any schedule, at the system's own scale
+
 
 class Linear(NamedTuple):
     """A constant, plus a weight for each of some variables."""
@@ -122,7 +124,7 @@ class Piecewise:
         least, greatest = min(system.loss_curvature[0], 0.0), max(system.loss_curvature[1], 0.0)
         scale = max(greatest, -least) or 1.0  # keeps `squares` of the size of a loss
         is_unit = np.arange(len(system.names)) < len(system.units)
-        size = np.maximum(np.abs(system.low), np.abs(system.high)) * is_unit + 1
+        size = np.maximum(np.abs(system.low), np.abs(system.high)) * is_unit * _SPARE
         most_squares = scale * (size**2).sum(axis=1, keepdims=True)
         most = most_squares + size @ np.abs(losses.linear)[:, None] + abs(losses.constant)
         loss = draft.variables("loss", None, -most, most)
