@@ -28,16 +28,17 @@ def main() -> None:
     given = parser.parse_args()
     seeds = range(given.first, given.first + given.cases)
     trials = Parallel(given.workers, return_as="generator")(map(delayed(guarded), seeds))
-    counts, witnessed, faults = Counter(), Counter(), Counter()
-    for seed, (status, found, has_witness) in zip(seeds, trials, strict=True):
+    counts, witnessed, withdrawn, faults = Counter(), Counter(), Counter(), Counter()
+    for seed, (status, found, has_witness, withdrew) in zip(seeds, trials, strict=True):
         counts[status] += 1
         witnessed[status] += has_witness
+        withdrawn[status] += withdrew
         faults[status] += bool(found)
         for fault in found or ["a schedule exists"] * (has_witness and status == "no_solution"):
             print(f"seed {seed}, {status}: {fault}", file=sys.stderr, flush=True)
-    header("Verdict", "Cases", "With a known schedule", "Faults")
+    header("Verdict", "Cases", "With a known schedule", "Bound withdrawn", "Faults")
     for status, count in counts.most_common():
-        row(status, f"{count:,}", f"{witnessed[status]:,}", faults[status])
+        row(status, f"{count:,}", f"{witnessed[status]:,}", withdrawn[status], faults[status])
     sys.exit(any(faults.values()))
 
 

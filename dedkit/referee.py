@@ -8,6 +8,7 @@ import numpy as np
 from dedkit.one_bus import reading_notes
 from dedkit.result import Result
 from dedmodel.audit import FEASIBILITY_TOLERANCE, Audit, audit
+from dedmodel.contradictions import is_withdrawn
 from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
 from dedmodel.run import Outcome, Prices, Run
@@ -50,10 +51,16 @@ def _accepted(
 ) -> dict[str, Any]:
     outputs = np.array(outcome.outputs, dtype=float)
     value, bound = objective.value(verdict.cost, verdict.emission), outcome.bound
-    # The system is built only in the rare case that plain rounding does not explain the bound.
-    if bound > value + excusable(value) and _refute(problem, objective, run, bound, outputs, value):
-        bound = -math.inf
-        run.monitor.history[:] = [step._replace(bound=math.nan) for step in run.monitor.history]
+    if bound > value + excusable(value):  # only in this rare case is the system built
+        system = System.of(problem, objective)
+        # The audit's value decides, even where a fault makes the system price it otherwise.
+        shifted = bound - value + system.value(outputs)
+        words = (
+            f"the lower bound {bound:,.10g} lies above a feasible schedule at {value:,.10g}, "
+            "so no bound is reported"
+        )
+        if is_withdrawn(shifted, outputs, system, run, words):
+            bound = -math.inf
     bound = min(bound, value)
     run.record(value, bound)
     is_own_hull = outcome.prices is not None and not outcome.prices.local
@@ -68,26 +75,6 @@ def _accepted(
         "hull_multipliers": None if is_own_hull else _per_hour(outcome.hull_prices, problem),
         "violation_before_repair": outcome.violation_before_repair,
     }
-
-
-def _refute(
-    problem: Problem,
-    objective: Objective,
-    run: Run,
-    bound: float,
-    outputs: np.ndarray,
-    value: float,
-) -> bool:
-    """The audit's `value` decides, even where a fault makes the system price it otherwise."""
-    system = System.of(problem, objective)
-    shifted = bound - value + system.value(outputs)
-    if refuted := system.contradicts(shifted, outputs):
-        run.refuted(
-            f"the lower bound {bound:,.10g} lies above a feasible schedule at {value:,.10g}, "
-            "so no bound is reported",
-            system.grazes(shifted, outputs),
-        )
-    return refuted
 
 
 def _per_hour(prices: Prices | None, problem: Problem) -> Prices | None:

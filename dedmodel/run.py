@@ -57,6 +57,10 @@ class Monitor:
         self.history = [step._replace(best=math.nan) for step in self.history]
         self.evaluations = []
 
+    def forget_bounds(self) -> None:
+        """Blank the bounds so far, one of which has been withdrawn."""
+        self.history = [step._replace(bound=math.nan) for step in self.history]
+
 
 def available_cores() -> int:
     if hasattr(os, "sched_getaffinity"):
@@ -120,13 +124,6 @@ class Run:
         """Own up to a failed internal check: in the notes, and by a warning that fails a test."""
         self.note(f"internal check failed: {message}")
         warnings.warn(message, InternalFault, stacklevel=2)
-
-    def refuted(self, message: str, grazing: bool) -> None:
-        """A schedule has contradicted a bound. If it is `grazing` a limit, both may be right."""
-        if grazing:
-            self.note(f"the schedule relies on the tolerance of 0.000001 MW: {message}")
-        else:
-            self.fault(message)
 
     def closes(self, best: float, bound: float) -> bool:
         return math.isfinite(best) and relative_gap(best, bound) <= max(self.gap, LEAST_GAP)

@@ -21,9 +21,7 @@ from dedmodel.families.rows import Rows
 from dedmodel.families.stores import Stores
 from dedmodel.network.islands import balance_rows
 from dedmodel.network.network import Network
-from dedmodel.tolerances import AUDIT, EDGE, LEVERAGE, ROUNDING, TOLERANCE, excusable
-
-_USUAL_MARGINAL_LOSS = 0.01  # MW for each MW, which `LEVERAGE` allows for
+from dedmodel.tolerances import AUDIT, TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,18 +85,6 @@ class System(Columns):
         units = self.kinds.units
         eigenvalues = np.linalg.eigvalsh(self.losses.quadratic[units, units])
         return float(eigenvalues[0]), float(eigenvalues[-1])
-
-    @cached_property
-    def leverage(self) -> float:
-        """How many MW of output one MW of a limit may be able to move.
-
-        The only line to a bus carries that bus's demand and its share of the losses. Its limit is
-        then a limit on the losses, and the flatter they are, the further it moves the units.
-        """
-        if not (self.losses and (self.rows.names or self.network)):
-            return LEVERAGE
-        marginal = np.abs(self.losses.gradient(self.high)).max()
-        return LEVERAGE * max(1.0, _USUAL_MARGINAL_LOSS / (marginal or 1.0))
 
     def draft(self) -> Draft:
         """Every family's variables and linear rows."""
@@ -182,23 +168,6 @@ class System(Columns):
         tolerance = TOLERANCE - self.margin / 2 if self.margin < AUDIT else TOLERANCE
         return all((excess <= tolerance).all() for excess in self.excesses(outputs))
 
-    def contradicts(self, bound: float, outputs: np.ndarray) -> bool:
-        """Whether a bound lies above this feasible schedule by more than tolerances excuse."""
-        value = self.value(outputs)
-        if bound <= value + excusable(value):
-            return False
-        # A limit on one period can hold back every other, through ramps and stores.
-        steepest = 2 * self.periods * self.steepest
-        return bound > value + excusable(value, steepest, self._violation(outputs))
-
-    def grazes(self, bound: float, outputs: np.ndarray) -> bool:
-        """Whether a schedule that contradicts a bound may do so by its use of the tolerance."""
-        value, violation = self.value(outputs), self._violation(outputs)
-        if bound == np.inf:
-            return violation > ROUNDING * np.abs(outputs).sum()
-        moved = self.leverage * violation + EDGE * outputs.size
-        return bound <= value + excusable(value, self.steepest, moved)
-
     def excesses(self, outputs: np.ndarray) -> list[np.ndarray]:
         """By how much each constraint is broken. Leading axes may hold several schedules."""
         excesses = [family.excess(self, outputs) for family in self.families.values()]
@@ -212,9 +181,6 @@ class System(Columns):
             emitted = self.emissions(outputs).sum(axis=(-2, -1))
             excesses.append((emitted - self.objective.emission_cap)[..., None])
         return excesses
-
-    def _violation(self, outputs: np.ndarray) -> float:
-        return sum(float(excess.clip(0).sum()) for excess in self.excesses(outputs))
 
     def _each_family(self, change: Callable[[Family], Family]) -> dict[str, Any]:
         return {name: change(family) for name, family in self.families.items()}

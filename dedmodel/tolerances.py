@@ -10,7 +10,7 @@
 5. A bound holds for every schedule that meets the constraints exactly. A schedule that uses the
    tolerance may cost a little less, by at most `excusable`. If a bound lies further above a
    feasible schedule, the result says so, and the bound's source is no longer believed. That is a
-   fault, unless the schedule owes its cost or its existence to the tolerance (`System.grazes`).
+   fault, unless the schedule owes its cost or its existence to the tolerance (`contradictions`).
 """
 
 from typing import Any
@@ -20,7 +20,6 @@ import numpy as np
 AUDIT = 1e-6  # MW, or MWh for stored energy
 TOLERANCE = AUDIT / 2
 EDGE = 1e-9  # MW by which rounding may carry an output past the end of its piece
-LEVERAGE = 1e4  # MW of output that one MW of a limit can move, as behind nearly parallel rows
 LEAST_GAP = 2e-8  # relative; bounds are rounded down, so a smaller gap cannot be asked for
 ROUNDING = 1e-13  # relative; some hundred roundings of a double
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from dedmodel.contradictions import is_withdrawn
 from dedmodel.run import Outcome, Prices, Run
 from dedmodel.system import System
 from heuristics.repair import Repair
@@ -87,12 +88,13 @@ class Ledger:
         if self.outputs is None:
             return
         for source, bound in list(self._bounds.items()):
-            if bound > self.value and self.system.contradicts(bound, self.outputs):
+            if bound <= self.value:
+                continue
+            claim = f"a lower bound of {bound:,.10g}" if bound < math.inf else "'infeasible'"
+            words = (
+                f"{source} gave {claim}, but a feasible schedule reaches {self.value:,.10g}; "
+                "nothing that it proved is used"
+            )
+            if is_withdrawn(bound, self.outputs, self.system, self.run, words):
                 del self._bounds[source]
                 self._distrusted.add(source)
-                claim = f"a lower bound of {bound:,.10g}" if bound < math.inf else "'infeasible'"
-                self.run.refuted(
-                    f"{source} gave {claim}, but a feasible schedule reaches {self.value:,.10g}; "
-                    "nothing that it proved is used",
-                    self.system.grazes(bound, self.outputs),
-                )

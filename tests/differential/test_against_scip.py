@@ -5,7 +5,7 @@ benchmarks/differential.py runs the same trials on many more seeds.
 
 import pytest
 
-from tests.differential.trial import trial
+from tests.differential.trial import Trial, trial
 
 _PER_TEST = 30
 
@@ -17,6 +17,12 @@ def test_no_verdict_is_contradicted(first):
     assert sum(found.status == "optimal" for found in trials.values()) >= _PER_TEST / 2
 
 
-@pytest.mark.parametrize("seed", [11482, 11863, 15804])
+@pytest.mark.parametrize("seed", [3815, 6626, 11482, 11863, 15804])
 def test_a_lone_feasible_point_is_not_lost_at_kilowatts_or_gigawatts(seed):
-    assert trial(seed) == ("optimal", [], True)
+    assert trial(seed) == Trial("optimal", [], witnessed=True)
+
+
+@pytest.mark.parametrize("seed", [4725, 7556])
+def test_reserve_or_ramps_that_limit_tiny_losses_give_no_false_bound(seed):
+    found = trial(seed)
+    assert (found.faults, found.status in ("optimal", "feasible")) == ([], True)

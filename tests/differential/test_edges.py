@@ -1,12 +1,14 @@
 """Cases on the edge of a tolerance, each with its true optimum."""
 
 import math
+import warnings
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import dedkit
+from dedmodel.contradictions import is_withdrawn
 from dedmodel.errors import InternalFault
 from dedmodel.run import Outcome, Run
 from dedmodel.system import System
@@ -64,14 +66,22 @@ def test_a_fault_is_noted_and_fails_a_test():
     assert run.monitor.notes == ["internal check failed: a bound lies above a schedule"]
 
 
+def withdrawal(bound, output):
+    system, run = System.of(dedkit.Problem(units=fleet(10), demand=150)), Run()
+    run.record(bound=1501)
+    with warnings.catch_warnings(action="ignore", category=InternalFault):
+        withdrawn = is_withdrawn(bound, np.array([[output]]), system, run, "why")
+    assert math.isnan(run.monitor.history[-1].bound) == withdrawn
+    return run.monitor.notes if withdrawn else None
+
+
 @pytest.mark.parametrize("bound", [1500.001, math.inf])
 def test_only_a_schedule_that_uses_the_tolerance_excuses_a_bound_above_it(bound):
-    system = System.of(dedkit.Problem(units=fleet(10), demand=150))
-    exact, short = np.array([[150.0]]), np.array([[150 - 4e-7]])
-    assert system.contradicts(bound, exact) and system.contradicts(bound, short)
-    assert system.grazes(bound, short)
-    assert not system.grazes(bound, exact)
-    assert not system.grazes(1501, short)
+    fault, short = ["internal check failed: why"], 150 - 4e-7
+    assert withdrawal(bound, short) == ["the schedule relies on the tolerance of 0.000001 MW: why"]
+    assert withdrawal(bound, 150.0) == fault
+    assert withdrawal(1501, short) == fault
+    assert withdrawal(1500, short) is None
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,8 @@
 """One random case at the edges, held against its planted schedule and against SCIP."""
 
+import itertools
+import math
+import re
 import warnings
 from typing import NamedTuple
 
@@ -30,6 +33,7 @@ class Trial(NamedTuple):
     status: str
     faults: list[str]
     witnessed: bool  # a feasible schedule is known, from the planting or from SCIP
+    withdrew: bool = False  # a bound, because dedkit's own schedule undercut it within tolerance
 
 
 def case_of(seed):
@@ -63,15 +67,26 @@ def trial(seed):
         faults.append(f"falsely infeasible: {result.reason}")
     # Where even dedkit's schedule needs the tolerance, no exact one may exist to be bounded.
     own_excess = _excess(problem, result.outputs) if result.feasible else 0
-    for outputs in witnesses:
-        exact, excess = audit(problem, outputs), _excess(problem, outputs) + own_excess
-        gain = _leverage(problem, outputs) * _steepest(problem) * excess
-        allowed = 1e-8 * max(abs(exact.cost), 1) + gain
-        if result.lower_bound is not None and result.lower_bound > exact.cost + allowed:
-            faults.append(f"the bound {result.lower_bound!r} exceeds a cost of {exact.cost!r}")
+    # A bound that was withdrawn on account of the tolerance must still hold for exact schedules.
+    withdrawn = list(_withdrawn_bounds(result.notes))
+    claims = [(result.lower_bound, own_excess), *((bound, 0) for bound in withdrawn)]
+    for outputs, (bound, excused) in itertools.product(witnesses, claims):
+        cost, excess = audit(problem, outputs).cost, _excess(problem, outputs)
+        if bound is None or (bound == math.inf and excess > 1e-13 * np.abs(outputs).sum()):
+            continue
+        gain = _leverage(problem, outputs) * _steepest(problem) * (excess + excused)
+        if bound > cost + 1e-8 * max(abs(cost), 1) + gain:
+            faults.append(f"the bound {bound!r} exceeds a cost of {cost!r}")
     if result.feasible and not audit(problem, result.outputs).feasible:
         faults.append("the schedule fails the audit")
-    return Trial(result.status, faults, bool(witnesses))
+    return Trial(result.status, faults, bool(witnesses), bool(withdrawn))
+
+
+def _withdrawn_bounds(notes):
+    for note in notes:
+        if note.startswith("the schedule relies on the tolerance"):
+            figure = re.search(r"bound (?:of )?(\S+?),? (?:but|lies)", note)
+            yield float(figure[1].replace(",", "")) if figure else math.inf
 
 
 def _excess(problem, outputs):
