@@ -13,9 +13,9 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.differential.trial import Trial, trial
 
 
-def guarded(seed: int) -> Trial:
+def guarded(seed: int, method: str | None) -> Trial:
     try:
-        return trial(seed)
+        return trial(seed, method)
     except Exception:
         return Trial("error", [traceback.format_exc(limit=-2)], False)
 
@@ -24,10 +24,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=20_000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--method", help="a method or solve_model; by default auto and exact")
     parser.add_argument("--workers", type=int, default=-1)
     given = parser.parse_args()
     seeds = range(given.first, given.first + given.cases)
-    trials = Parallel(given.workers, return_as="generator")(map(delayed(guarded), seeds))
+    jobs = (delayed(guarded)(seed, given.method) for seed in seeds)
+    trials = Parallel(given.workers, return_as="generator")(jobs)
     counts, witnessed, withdrawn, faults = Counter(), Counter(), Counter(), Counter()
     for seed, (status, found, has_witness, withdrew) in zip(seeds, trials, strict=True):
         counts[status] += 1

@@ -8,10 +8,10 @@ import numpy as np
 from dedkit.one_bus import reading_notes
 from dedkit.result import Result
 from dedmodel.audit import FEASIBILITY_TOLERANCE, Audit, audit
-from dedmodel.contradictions import is_withdrawn
 from dedmodel.data.objective import Objective
 from dedmodel.data.problem import Problem
 from dedmodel.run import Outcome, Prices, Run
+from dedmodel.solvers.witness import Witness
 from dedmodel.system import System
 from dedmodel.tolerances import excusable
 from dedreport.wording import measure_of
@@ -52,14 +52,9 @@ def _accepted(
     outputs = np.array(outcome.outputs, dtype=float)
     value, bound = objective.value(verdict.cost, verdict.emission), outcome.bound
     if bound > value + excusable(value):  # only in this rare case is the system built
-        system = System.of(problem, objective)
         # The audit's value decides, even where a fault makes the system price it otherwise.
-        shifted = bound - value + system.value(outputs)
-        words = (
-            f"the lower bound {bound:,.10g} lies above a feasible schedule at {value:,.10g}, "
-            "so no bound is reported"
-        )
-        if is_withdrawn(shifted, outputs, system, run, words):
+        witness = Witness.of(System.of(problem, objective), outputs)._replace(value=value)
+        if witness.refutes(bound, "the method", run):
             bound = -math.inf
     bound = min(bound, value)
     run.record(value, bound)

@@ -10,7 +10,7 @@
 5. A bound holds for every schedule that meets the constraints exactly. A schedule that uses the
    tolerance may cost a little less, by at most `excusable`. If a bound lies further above a
    feasible schedule, the result says so, and the bound's source is no longer believed. That is a
-   fault, unless the schedule owes its cost or its existence to the tolerance (`contradictions`).
+   fault, unless the schedule owes its cost or its existence to the tolerance (`Witness`).
 """
 
 from typing import Any

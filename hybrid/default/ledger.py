@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from dedmodel.contradictions import is_withdrawn
 from dedmodel.run import Outcome, Prices, Run
+from dedmodel.solvers.witness import Witness
 from dedmodel.system import System
 from heuristics.repair import Repair
 
@@ -85,16 +85,11 @@ class Ledger:
         return Repair(self.system)
 
     def _check_bounds(self) -> None:
-        if self.outputs is None:
+        above = {source: bound for source, bound in self._bounds.items() if bound > self.value}
+        if self.outputs is None or not above:
             return
-        for source, bound in list(self._bounds.items()):
-            if bound <= self.value:
-                continue
-            claim = f"a lower bound of {bound:,.10g}" if bound < math.inf else "'infeasible'"
-            words = (
-                f"{source} gave {claim}, but a feasible schedule reaches {self.value:,.10g}; "
-                "nothing that it proved is used"
-            )
-            if is_withdrawn(bound, self.outputs, self.system, self.run, words):
+        witness = Witness.of(self.system, self.outputs)
+        for source, bound in above.items():
+            if witness.refutes(bound, source, self.run):
                 del self._bounds[source]
                 self._distrusted.add(source)

@@ -22,7 +22,10 @@ def test_a_lone_feasible_point_is_not_lost_at_kilowatts_or_gigawatts(seed):
     assert trial(seed) == Trial("optimal", [], witnessed=True)
 
 
-@pytest.mark.parametrize("seed", [4725, 7556])
-def test_reserve_or_ramps_that_limit_tiny_losses_give_no_false_bound(seed):
-    found = trial(seed)
+@pytest.mark.parametrize(
+    ("seed", "method"),
+    [(4725, None), (7556, None), (30214, "solve_model"), (100976, "solve_model")],
+)
+def test_a_limit_that_acts_on_tiny_losses_gives_no_false_bound(seed, method):
+    found = trial(seed, method)
     assert (found.faults, found.status in ("optimal", "feasible")) == ([], True)

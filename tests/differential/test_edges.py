@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import dedkit
-from dedmodel.contradictions import is_withdrawn
 from dedmodel.errors import InternalFault
 from dedmodel.run import Outcome, Run
+from dedmodel.solvers.witness import Witness
 from dedmodel.system import System
 from hybrid.conduct import conduct
 
@@ -70,15 +70,15 @@ def withdrawal(bound, output):
     system, run = System.of(dedkit.Problem(units=fleet(10), demand=150)), Run()
     run.record(bound=1501)
     with warnings.catch_warnings(action="ignore", category=InternalFault):
-        withdrawn = is_withdrawn(bound, np.array([[output]]), system, run, "why")
+        withdrawn = Witness.of(system, np.array([[output]])).refutes(bound, "a test", run)
     assert math.isnan(run.monitor.history[-1].bound) == withdrawn
-    return run.monitor.notes if withdrawn else None
+    return run.monitor.notes[0].partition(": a test gave")[0] if withdrawn else None
 
 
 @pytest.mark.parametrize("bound", [1500.001, math.inf])
 def test_only_a_schedule_that_uses_the_tolerance_excuses_a_bound_above_it(bound):
-    fault, short = ["internal check failed: why"], 150 - 4e-7
-    assert withdrawal(bound, short) == ["the schedule relies on the tolerance of 0.000001 MW: why"]
+    fault, short = "internal check failed", 150 - 4e-7
+    assert withdrawal(bound, short) == "the schedule relies on the tolerance of 0.000001 MW"
     assert withdrawal(bound, 150.0) == fault
     assert withdrawal(1501, short) == fault
     assert withdrawal(1500, short) is None

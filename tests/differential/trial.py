@@ -55,10 +55,17 @@ def case_of(seed):
         return dedkit.Problem(**_scaled(fields, mw, money)), plain, mw, planted
 
 
-def trial(seed):
+def solved(problem, method, seed):
+    if method == "solve_model":
+        return dedkit.solve_model(dedkit.build_model(problem), seed=seed)
+    return dedkit.solve(problem, method or ("exact" if seed % 2 else "auto"), seed, threads=1)
+
+
+def trial(seed, method=None):
+    """Without a `method`, `auto` and `exact` take turns."""
     problem, plain, mw, planted = case_of(seed)
     with warnings.catch_warnings(action="ignore", category=InternalFault):
-        result = dedkit.solve(problem, "exact" if seed % 2 else "auto", seed, threads=1)
+        result = solved(problem, method, seed)
     faults = [note for note in result.notes if "internal check" in note]
     found, _ = solve_with_scip(plain)
     witnesses = [x * mw for x in (planted, found) if x is not None and _fits(problem, x)]
@@ -85,7 +92,7 @@ def trial(seed):
 def _withdrawn_bounds(notes):
     for note in notes:
         if note.startswith("the schedule relies on the tolerance"):
-            figure = re.search(r"bound (?:of )?(\S+?),? (?:but|lies)", note)
+            figure = re.search(r"lower bound of (\S+), but", note)
             yield float(figure[1].replace(",", "")) if figure else math.inf
 
 

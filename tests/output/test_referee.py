@@ -19,7 +19,7 @@ def judged(bound, run, outputs=None):
 def test_a_bound_above_the_schedule_is_a_fault_and_is_not_believed(bound):
     run = Run()
     run.record(2300, min(bound, 3000))
-    with pytest.warns(InternalFault, match="lies above a feasible schedule at 2,200"):
+    with pytest.warns(InternalFault, match="but a feasible schedule reaches 2,200"):
         result = judged(bound, run)
     assert (result.status, result.cost, result.lower_bound) == ("feasible", 2200, None)
     assert "internal check failed" in result.notes[0]

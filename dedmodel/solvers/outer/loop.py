@@ -14,12 +14,14 @@ from dedmodel.solvers.continuous import polish, solve_continuous
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.outer.relaxation import Relaxation
 from dedmodel.solvers.solution import Solution, Status
-from dedmodel.tolerances import EDGE, excusable
+from dedmodel.solvers.witness import Witness
 
 # The fixed work of a run without a time limit. With one, five times the binaries are allowed.
 _ROUNDS = 30
 _NODES = 2000
 _ADDED_BINARIES = 300
+
+_SOURCE = "the outer approximation"
 
 
 def solve_program(program: Program, run: Run, start: np.ndarray | None = None) -> Solution:
@@ -38,9 +40,8 @@ def solve_program(program: Program, run: Run, start: np.ndarray | None = None) -
     with until_expired(run):
         for relaxed, found in _rounds(program, run, best.values):
             best, bound = found.or_better(best), max(bound, relaxed.bound)
-            if _contradicts(program, bound, best):
-                if bound < math.inf or _violation(program, best) <= EDGE:
-                    run.fault("the outer approximation cut off a feasible point")
+            x = best.values
+            if x is not None and Witness.in_program(program, x).refutes(bound, _SOURCE, run):
                 bound = -math.inf
                 break
             if bound == math.inf or run.closes(best.objective, max(bound, best.bound)):
@@ -90,19 +91,6 @@ def _fractional_optimum(program: Program, run: Run) -> np.ndarray | None:
         return None
     fractional = replace(program, integer=np.zeros_like(program.integer))
     return solve_continuous(fractional, run.share(0.2)).values
-
-
-def _contradicts(program: Program, bound: float, best: Solution) -> bool:
-    """Whether the bound lies above the best values by more than their tolerance excuses."""
-    if best.values is None:
-        return False
-    slopes = program.slopes(best.values)
-    excused = excusable(best.objective, np.abs(slopes).sum(), _violation(program, best))
-    return bound > best.objective + excused
-
-
-def _violation(program: Program, found: Solution) -> float:
-    return math.inf if found.values is None else program.excesses(found.values).clip(0).sum()
 
 
 def _is_settled(best: Solution, run: Run) -> bool:
