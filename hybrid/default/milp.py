@@ -2,10 +2,13 @@
 
 import math
 
+import numpy as np
+
 from dedmodel.bounds.milp import solve_piecewise
 from dedmodel.model.piecewise.envelope import Envelope
 from dedmodel.run import Run, relative_gap
 from dedmodel.system import System
+from dedmodel.tolerances import excusable
 from hybrid.default.ledger import Ledger
 from hybrid.refine import refine
 
@@ -60,7 +63,7 @@ def close_gap(
         if ledger.outputs is not None:
             envelope.tighten(ledger.outputs, _tolerance(ledger))
         solution, relaxed = solve_piecewise(envelope, run, ledger.outputs, nodes)
-        if relaxed is not None:
+        if relaxed is not None and _is_cheaper(relaxed, ledger):
             ledger.offer_near(relaxed)
         ledger.prove(solution.bound, MILP)
         if relaxed is None or solution.status != "optimal" or ledger.settled:
@@ -72,6 +75,12 @@ def close_gap(
 
 def is_nearly_closed(ledger: Ledger) -> bool:
     return bool(relative_gap(ledger.value, ledger.bound) < _NEARLY_CLOSED)
+
+
+def _is_cheaper(outputs: np.ndarray, ledger: Ledger) -> bool:
+    """By more than the MILP's room can gain, lest such outputs displace an exact schedule."""
+    value = ledger.system.value(outputs)
+    return value + excusable(value) < ledger.value
 
 
 def _tolerance(ledger: Ledger) -> float:
