@@ -19,9 +19,11 @@ from dedmodel.families.ramps import Ramps
 from dedmodel.families.reserve import Reserve
 from dedmodel.families.rows import Rows
 from dedmodel.families.stores import Stores
-from dedmodel.network.islands import balance_rows
+from dedmodel.network.islands import FirstIsland, balance_rows
 from dedmodel.network.network import Network
 from dedmodel.tolerances import AUDIT, TOLERANCE
+
+_BEYOND_THE_AUDIT = 1.05 * AUDIT
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class System(Columns):
     rows: Rows
     stores: Stores | None
     network: Network | None = None
+    first_island: FirstIsland | None = None
     margin: float = 0.0  # MW by which `widened` has moved every limit
 
     @classmethod
@@ -43,12 +46,13 @@ class System(Columns):
         rows, network = Rows.of(problem, columns), Network.of(problem)
         system = cls(
             **vars(columns),
-            balance=Balance.of(problem, columns),
+            balance=Balance.of(problem, columns, len(network.circuit.references) if network else 1),
             steps=Ramps.of(columns),
             reserve=Reserve.of(problem, columns),
             rows=rows + balance_rows(network) if network else rows,
             stores=Stores.of(problem, columns),
             network=network,
+            first_island=FirstIsland.in_grid(network) if network else None,
         )
         return system._narrowed(*system.steps.reach_from_initial())
 
@@ -146,7 +150,7 @@ class System(Columns):
         return replace(window, stores=self.stores and self.stores.fitted(outputs, start, stop))
 
     def widened(self, margin: float) -> Self:
-        """The system that holds every schedule which misses no constraint by over `margin`."""
+        """The system with every limit moved outward by `margin`. Idle units stay at 0."""
         objective, steps_taken = self.objective, np.arange(1, self.periods + 1)[:, None]
         if objective.emission_cap is not None:
             objective = objective._replace(emission_cap=objective.emission_cap + margin)
@@ -157,6 +161,12 @@ class System(Columns):
         families = self._each_family(lambda family: family.widened(margin))
         widened = replace(self, **families, low=low, high=high, margin=self.margin + margin)
         return widened.minimising(objective)
+
+    def as_audited(self) -> Self:
+        """A system that has no schedule only if none would pass the audit."""
+        widened = self.widened(_BEYOND_THE_AUDIT)
+        stray = AUDIT * (~self.on).sum(axis=1).max()  # what the audit lets idle units give
+        return replace(widened, **widened._each_family(lambda family: family.widened(stray)))
 
     def surplus(self, outputs: np.ndarray) -> np.ndarray:
         """Supply beyond demand and losses, per period."""

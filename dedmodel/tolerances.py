@@ -6,7 +6,7 @@
    step is within reach, the doubt counts as "within": compare with `outward` limits, or with
    `AUDIT` to spare. A limit is never rounded to digits.
 4. "Infeasible" means that no schedule passes the audit. So a quick check or a solver proves it
-   only of the problem with every constraint widened by `AUDIT` (`System.widened`).
+   only of the problem with every constraint widened by `AUDIT` (`System.as_audited`).
 5. A bound holds for every schedule that meets the constraints exactly. A schedule that uses the
    tolerance may cost a little less, by at most `excusable`. If a bound lies further above a
    feasible schedule, the result says so, and the bound's source is no longer believed. That is a

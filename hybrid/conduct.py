@@ -12,7 +12,6 @@ from dedmodel.tolerances import AUDIT
 from hybrid.grid import on_grid
 from hybrid.rolling import rolling
 
-_BEYOND_THE_AUDIT = 1.05 * AUDIT
 # The narrowest margin that admits a schedule is used, so that little is gained from it.
 _WITHIN_THE_AUDIT = 0.02 * AUDIT, 0.3 * AUDIT, 0.9 * AUDIT
 _SECONDS_TO_EXPLAIN = 30
@@ -39,7 +38,7 @@ def conduct(
     if outcome.bound < math.inf or outcome.outputs is not None:
         return outcome
     quiet = replace(run, silent=True)
-    if method(system.widened(_BEYOND_THE_AUDIT), quiet).bound == math.inf:
+    if method(system.as_audited(), quiet).bound == math.inf:
         reason = outcome.reason or explain(system, quiet.within(_SECONDS_TO_EXPLAIN))
         return replace(outcome, reason=reason)
     for margin in _WITHIN_THE_AUDIT:

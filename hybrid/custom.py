@@ -48,12 +48,12 @@ def _solve_plain(model: pyo.ConcreteModel, system: System, form: str, run: Run) 
     # The smooth form holds a part of the problem only, and so proves nothing about the whole.
     whole = form != "smooth" or is_one_cell(system)
     relaxed = form in ("convex", "milp")
-    solution = _solve(model, run.share(0.75) if relaxed and system.losses else run)
+    solution = _solve(model, system, run.share(0.75) if relaxed and system.losses else run)
     convex = system.has_convex_curves and all(map(_is_continuous, variables(model)))
     prices = prices_of(model, system, solution, local=not (convex and solution.is_proven and whole))
     if solution.has_values and not is_true(model, system, relaxed):
         with true_constraints(model, system, relaxed):
-            again = _solve(model, run)
+            again = _solve(model, system, run)
         solution, prices = replace(again, bound=max(again.bound, solution.bound)), None
     bound = solution.bound if whole else -math.inf
     if solution.status == "infeasible":
@@ -64,22 +64,22 @@ def _solve_plain(model: pyo.ConcreteModel, system: System, form: str, run: Run) 
     return Outcome(outputs_of(model), bound, prices)
 
 
-def _solve(model: pyo.ConcreteModel, run: Run) -> Solution:
+def _solve(model: pyo.ConcreteModel, system: System, run: Run) -> Solution:
     if run.solver not in (None, "highs"):
-        return _confirmed(model, run, solve_and_polish(model, run, str(run.solver)))
+        return _confirmed(model, system, run, solve_and_polish(model, run, str(run.solver)))
     try:
-        return solve_in_house(model, run, confirming=True)
+        return solve_in_house(model, run, system)
     except UnreadableError as error:
         if run.solver is None and has_scip():
             return solve_and_polish(model, run, "scip")
         raise InputError(f"{error}; name another solver, or install dedkit[scip]") from None
 
 
-def _confirmed(model: pyo.ConcreteModel, run: Run, solution: Solution) -> Solution:
+def _confirmed(model: pyo.ConcreteModel, system: System, run: Run, solution: Solution) -> Solution:
     """A named solver's "infeasible" gives way to values that we find within the tolerance."""
     if solution.status == "infeasible":
         with suppress(UnreadableError):
-            if (own := solve_in_house(model, run, confirming=True)).has_values:
+            if (own := solve_in_house(model, run, system)).has_values:
                 return own
     return solution
 

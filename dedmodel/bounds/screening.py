@@ -24,7 +24,7 @@ class _Finding(NamedTuple):
 
 def screen(system: System) -> str | None:
     """Why no schedule passes the audit, if a quick check proves it. The earliest cause is told."""
-    return _earliest(system) and _earliest(system.widened(AUDIT))
+    return _earliest(system) and _earliest(system.as_audited())
 
 
 def _earliest(system: System) -> str | None:

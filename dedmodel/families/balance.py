@@ -36,17 +36,19 @@ class Balance(Family):
 
     demand: np.ndarray  # per period, net of the renewables that are taken in full
     losses: Losses | None
+    islands: int = 1  # the audit allows each its own tolerance
     shortfall: float = 0.0  # MW by which supply may fall short, in a relaxation
     overshoot: float = 0.0  # and by which it may exceed
 
     @classmethod
-    def of(cls, problem: Problem, columns: Columns) -> Self:
+    def of(cls, problem: Problem, columns: Columns, islands: int) -> Self:
         demand = np.array(problem.demand) - problem.renewable_output
         if problem.loss is None:
-            return cls(demand, None)
+            return cls(demand, None, islands)
         quadratic, linear, constant = problem.loss.in_mw(len(problem.units))
         others = 0, len(columns.names) - len(linear)
-        return cls(demand, Losses(np.pad(quadratic, others), np.pad(linear, others), constant))
+        losses = Losses(np.pad(quadratic, others), np.pad(linear, others), constant)
+        return cls(demand, losses, islands)
 
     def surplus(self, columns: Columns, outputs: np.ndarray) -> np.ndarray:
         lost = self.losses.at(outputs) if self.losses else 0.0
@@ -65,4 +67,5 @@ class Balance(Family):
         return replace(self, demand=self.demand[start:stop])
 
     def widened(self, margin: float) -> Self:
-        return replace(self, shortfall=self.shortfall + margin, overshoot=self.overshoot + margin)
+        room = margin * self.islands
+        return replace(self, shortfall=self.shortfall + room, overshoot=self.overshoot + room)

@@ -1,15 +1,34 @@
 """Each island of lines balances alone, but for what its ties carry."""
 
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
 from dedmodel.data.problem import Problem
 from dedmodel.data.topology import ends_of, islands_of
 from dedmodel.errors import InputError
+from dedmodel.families.draft import Draft, across
 from dedmodel.families.rows import Rows
 from dedmodel.network.grid import Grid
 from dedmodel.tolerances import AUDIT
+
+
+class FirstIsland(Rows):
+    """The balance that the system's own and the `balance_rows` imply, if they hold exactly.
+
+    Their small errors add up here, so it is always checked, and stated once they are widened.
+    """
+
+    @classmethod
+    def in_grid(cls, grid: Grid) -> Self | None:
+        several = len(grid.live_islands) > 1
+        return cls(**vars(island_rows(grid, grid.live_islands[:1]))) if several else None
+
+    def state(self, draft: Draft) -> None:
+        if (self.low < self.high).any():
+            total = across(self.sparse, draft.output)
+            draft.rows("first_island", None, [total], self.low, self.high)
 
 
 def slack_weights(demand: np.ndarray, island: np.ndarray) -> np.ndarray:

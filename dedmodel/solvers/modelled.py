@@ -13,6 +13,7 @@ from dedmodel.solvers.arrays.switches import with_least_switches
 from dedmodel.solvers.highs import run_highs
 from dedmodel.solvers.outer.loop import solve_program
 from dedmodel.solvers.solution import Solution
+from dedmodel.system import System
 from dedmodel.tolerances import AUDIT, TOLERANCE
 
 _SPARE = 0.8 * TOLERANCE  # by which rows may give way, so that the answer still passes its checks
@@ -29,23 +30,25 @@ def solve_highs(
     return Solution("limit")
 
 
-def solve_in_house(model: pyo.ConcreteModel, run: Run, *, confirming: bool = False) -> Solution:
+def solve_in_house(model: pyo.ConcreteModel, run: Run, system: System | None = None) -> Solution:
     """As `solve_program`, from the model's present values.
 
-    If `confirming`, "infeasible" means that no values would pass the audit's tolerance either.
+    Given the model's system, "infeasible" means that no values would pass the audit either.
     """
     with until_expired(run):
         program = with_least_switches(read(model))
         solution = solve_program(program, run, program.present_values())
-        if confirming and solution.status == "infeasible":
-            solution = _within_tolerance(program, run, len(model.periods))
+        if system and solution.status == "infeasible":
+            solution = _within_tolerance(program, run, system)
         return _loaded(program, solution)
     return Solution("limit")
 
 
-def _within_tolerance(program: Program, run: Run, periods: int) -> Solution:
+def _within_tolerance(program: Program, run: Run, system: System) -> Solution:
     # Bounds hold the reach of the initial outputs, to which every step may add the tolerance.
-    widest = solve_program(program.widened(AUDIT, AUDIT * periods), run)
+    # So may every island to the balance of the whole.
+    room = AUDIT * system.balance.islands, AUDIT * system.periods
+    widest = solve_program(program.widened(*room), run)
     if not widest.has_values:
         return widest
     free = np.where(program.low < program.high, _SPARE, 0.0)

@@ -17,8 +17,8 @@ def test_no_verdict_is_contradicted(first):
     assert sum(found.status == "optimal" for found in trials.values()) >= _PER_TEST / 2
 
 
-@pytest.mark.parametrize("seed", [3815, 6626, 11482, 11863, 15804])
-def test_a_lone_feasible_point_is_not_lost_at_kilowatts_or_gigawatts(seed):
+@pytest.mark.parametrize("seed", [128, 3815, 6626, 11482, 11863, 15804])
+def test_a_lone_feasible_point_is_not_lost_at_any_scale(seed):
     assert trial(seed) == Trial("optimal", [], witnessed=True)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import dedkit
+from dedmodel.audit import audit
 from dedmodel.errors import InternalFault
 from dedmodel.run import Outcome, Run
 from dedmodel.solvers.witness import Witness
@@ -49,6 +50,34 @@ def test_infeasible_means_that_nothing_passes_the_audit(method, beyond, feasible
     result = dedkit.solve(dedkit.Problem(units=fleet(10, 12), demand=400 + beyond), method)
     assert result.feasible == feasible
     assert (result.status == "infeasible") != feasible
+
+
+@pytest.mark.parametrize("zones", [(), [(10, 20)]])
+@pytest.mark.parametrize("islands", [2, 6])
+@pytest.mark.parametrize(("beyond", "status"), [(1.5e-6, "optimal"), (2.5e-6, "infeasible")])
+def test_each_island_has_its_own_tolerance(zones, islands, beyond, status):
+    buses = [dedkit.Bus(name=f"B{k}", demand=200 + beyond) for k in range(islands)]
+    units = [unit for bus in buses for unit in fleet(10, bus=bus.name, zones=zones)]
+    problem = dedkit.Problem(units=units, buses=buses)
+    assert dedkit.solve(problem).status == status
+    modelled = dedkit.solve_model(dedkit.build_model(problem))
+    assert (modelled.status == "infeasible") == (status == "infeasible")
+
+
+def test_the_islands_errors_may_not_add_up_in_the_first():
+    buses = [dedkit.Bus(name=name, demand=100 - k) for k, name in enumerate("ABCD")]
+    units = [unit for bus in buses for unit in fleet(10, bus=bus.name)]
+    problem = dedkit.Problem(units=units, buses=buses)
+    outputs = np.array([[100 - 12e-7, 99 + 4e-7, 98 + 4e-7, 97 + 4e-7]])
+    assert not audit(problem, outputs).feasible
+    assert not System.of(problem).is_feasible(outputs)
+
+
+def test_idle_units_have_their_tolerance_too():
+    problem = dedkit.Problem(units=fleet(10) + fleet(10, 10, 10, on=False), demand=200 + 4e-6)
+    assert audit(problem, np.array([[200, 0, 0, 0]]) + 9e-7).feasible
+    assert dedkit.solve(problem).status != "infeasible"
+    assert dedkit.solve(problem.replace(demand=200 + 6e-6)).status == "infeasible"
 
 
 def test_a_false_claim_of_infeasibility_is_not_passed_on():

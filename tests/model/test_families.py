@@ -38,6 +38,15 @@ def test_the_solvers_own_check_and_price_match_the_audits(seed, shove):
 
 
 @given(seeds)
+def test_the_widened_families_hold_whatever_passes_the_audit(seed):
+    problem, outputs = random_system(seed, edges=True)
+    widened, rng = System.of(problem).as_audited(), np.random.default_rng(seed)
+    for nudge in rng.uniform(-AUDIT, AUDIT, (10, *outputs.shape)) * rng.random((10, 1, 1)):
+        if audit(problem, near := outputs + nudge).feasible:
+            assert max(e.max(initial=0) for e in widened.excesses(near * widened.on)) < 1e-9
+
+
+@given(seeds)
 def test_a_window_holds_its_part_of_a_feasible_schedule(seed):
     problem, outputs = random_system(seed, periods=4, edges=True)
     system = System.of(problem)
