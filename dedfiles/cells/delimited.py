@@ -62,14 +62,15 @@ def _cell(field: str) -> Cell:
 def _delimiter(sample: str, *, is_list: bool) -> str:
     """The delimiter that frees the most numbers, which no title or decimal comma can mislead.
 
-    In a list of names, spaces belong to the names.
+    Spaces belong to the cells in a list of names, and where another delimiter splits every line.
     """
     lines = [line.strip() for line in sample.split("\n") if line.strip()][:_SAMPLE_LINES]
     if _is_one_column(lines):
         return _ONE_COLUMN
     used = [delimiter for delimiter in _DELIMITERS if delimiter in sample]
     scores = {delimiter: _score("\n".join(lines), delimiter) for delimiter in used}
-    if is_list or any(score[0] for delimiter, score in scores.items() if delimiter != " "):
+    others = [score for delimiter, score in scores.items() if delimiter != " "]
+    if is_list or any(numbers or rows == len(lines) for numbers, rows in others):
         scores.pop(" ", None)
     return max(scores, key=scores.__getitem__, default=_ONE_COLUMN)
 
