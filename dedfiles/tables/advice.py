@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 
 from dedfiles.tables.column import Column
-from dedfiles.tables.labels.fields import NUMBERED, all_words, fields_of, lexicon
+from dedfiles.tables.labels.fields import NUMBERED, all_words, fields_of, lexicon, word_list
 from dedfiles.tables.labels.headings import squashed
 from dedfiles.tables.labels.measures import FUELS, Measure, converts, parse
 
@@ -18,7 +18,8 @@ def advice_for(column: Column, absent: Collection[str]) -> tuple[str, list[str]]
     """Why the column is refused, and which of the `absent` fields it may give."""
     heading = column.heading
     able = [name for name in absent if NUMBERED not in name and fits(column, name)]
-    if near := _misspelt(column, able):
+    is_spelt_right = all_words(heading) <= word_list("bearing")
+    if not is_spelt_right and (near := _misspelt(column, able)):
         return f"did you mean {near!r}?", [near]
     for hint in lexicon()["hints"]:
         is_keyed = "key" in hint and re.search(hint["key"], heading.key)

@@ -49,8 +49,12 @@ def bears(heading: Heading, *, is_name: bool = False) -> bool | None:
     Where the heading may be the name of a plant, its words describe nothing.
     """
     words, measure = all_words(heading), parse(heading.measure) or Measure()
-    if any(phrase <= words for phrase in phrases("elsewhere")):
+    is_per_mwh = measure.kind == "money" and measure.power and measure.time == "h"
+    is_plain = measure.kind == "power" or is_per_mwh or words & word_list("plainly_bearing")
+    if any(phrase <= words for phrase in phrases("elsewhere_in_mw" if is_plain else "elsewhere")):
         return False
+    if measure.kind == "energy" and words & word_list("binding_energy"):
+        return True
     if measure.time == "year" or measure.kind in ("year", "other", "impedance"):
         return False
     is_binding = words & word_list("binding_emission") or measure.kind == "money"

@@ -228,6 +228,8 @@ def test_numbered_columns_make_a_cost_curve(load, text, curve):
         {"Start-up cost ($)": (900, 40), "Min Down Time Hr": (8, 1), "QMax MVAR": (60, 40)},
         {"Fixed cost ($/kW-yr)": (40, 12), "capital_cost": (9, 8), "efficiency": (0.4, 0.5)},
         {"CO2 (t/MWh)": (0.9, 0.4), "FOR": (0.04, 0.1), "committable": ("False", "False")},
+        {"LCOE ($/MWh)": (61, 74), "Start-up ramp (MW/h)": (50, 60), "Discount rate": (0.07, 0.05)},
+        {"Cumulative capacity (MW)": (200, 300), "Output in 2023 (GWh/year)": (900, 120)},
         {"Price zone": (1, 2), "In-service year": (1971, 1990), "Cost centre": (41, 17)},
         {"Opened": (1971, 1990), "Capacity (MW)": (210, 110), "Derating": (0, 0)},
     ],
@@ -262,6 +264,13 @@ def test_harmless_columns_load_and_are_named(load, columns):
         ("Max reserve share", (0, 0)),
         ("Time to full load (min)", (240, 10)),
         ("c2 (x10^-3)", (2, 3)),
+        ("Discount ($/MWh)", (2, 3)),
+        ("Sulfur tax ($/MWh)", (2, 3)),
+        ("Overnight minimum (MW)", (20, 30)),
+        ("Temperature derating (%)", (5, 8)),
+        ("Annual limit (MWh/year)", (9000, 5000)),
+        ("CO2 allowance (t)", (90, 50)),
+        ("Rough zone", ("40-60", "")),
         ("", (2, 3)),
     ],
 )
@@ -288,6 +297,21 @@ def test_a_column_that_may_bear_is_refused_and_can_be_ignored(load, heading, cel
 def test_the_first_fix_offered_is_right(load, columns, field, expected):
     fix = fixes(refusal(load, table(columns)))[0]
     assert values(load(table(columns), columns=[fix]), field) == expected
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Derating (%)",
+        "Unavailable capacity (MW)",
+        "Capacity in maintenance (MW)",
+        "Spare capacity (MW)",
+        "Max energy (MWh)",
+        "Subsidy ($/MWh)",
+    ],
+)
+def test_no_field_is_offered_that_would_turn_a_columns_meaning(load, heading):
+    assert fixes(refusal(load, table({heading: (20, 30)}))) == [f"{heading}=ignore"]
 
 
 def test_columns_are_chosen_by_heading_pattern_or_position(load):
