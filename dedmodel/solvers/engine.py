@@ -83,6 +83,10 @@ class Engine:
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
         self._highs.changeObjectiveOffset(self._cost_factor * self._program.offset)
 
+    def overscaling(self, objective: float) -> float:
+        """How many times larger the costs are than `fit_costs` would make them."""
+        return self._cost_factor / self._scaling.cost_factor(self._program.costs, objective)
+
     def start_from(self, start: np.ndarray) -> None:
         """HiGHS completes a start that has NaN in it."""
         known = np.flatnonzero(np.isfinite(start)).astype(np.int32)
@@ -130,6 +134,10 @@ class Engine:
             return 0.0
         tolerance = self._highs.getOptions().mip_feasibility_tolerance / 10  # on duals
         return tolerance * float(self._scaling.reach.sum()) / self._cost_factor
+
+    @property
+    def iterations(self) -> int:
+        return self._highs.getInfo().simplex_iteration_count
 
     def values(self) -> np.ndarray | None:
         feasible = self._highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible

@@ -2,13 +2,14 @@
 
 Without integer variables, the bound and "infeasible" come from our own arithmetic on its duals.
 With them no such certificate exists, so the tree runs without presolve, its bound is lowered by
-what its tolerance could hide, and an answer in doubt is solved again with other settings.
+what its tolerance could hide, and an answer in doubt, or a quick one, is solved again with other
+settings.
 """
 
 import math
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -32,6 +33,18 @@ _RETRIES = (
 _NO_PRESOLVE = {"presolve": "off", "mip_root_presolve_only": True}
 # A tolerance that is tight for the rounding in a row cuts off points that meet it.
 _SECOND_OPINION = _NO_PRESOLVE | {"mip_feasibility_tolerance": 1e-7, "random_seed": 1}
+_QUICK = 1000  # simplex iterations, of which a second solve costs little
+# Where a penalty is paid, costs that were scaled for the cheap ones are so large that HiGHS fails
+# on some of the tree's LPs, and drops their branches.
+_MOST_OVERSCALING = 1e4
+
+
+class _Tree(NamedTuple):
+    """HiGHS's answer to a MILP."""
+
+    found: Solution
+    in_doubt: bool = False
+    was_quick: bool = False
 
 
 def run_highs(
@@ -58,14 +71,13 @@ def run_highs(
     if not program.integer.any():
         return solve_with_proof(Engine(program, options), program, run)
     options = _NO_PRESOLVE | options
-    first, in_doubt = _branch_and_bound(program, run, options, start, None)
-    if not in_doubt:
-        return first
-    start = start if first.values is None else first.values
-    second, _ = _branch_and_bound(program, run, options | _SECOND_OPINION, start, first.objective)
-    if first.has_values and not second.has_values:
-        return replace(first, status="limit", bound=-math.inf)
-    return second
+    first = _branch_and_bound(program, run, options, start, None)
+    if not (first.in_doubt or first.was_quick):
+        return first.found
+    start = start if first.found.values is None else first.found.values
+    size = first.found.objective
+    second = _branch_and_bound(program, run, options | _SECOND_OPINION, start, size).found
+    return _reconciled(first, second, max(gap, _NEGLIGIBLE))
 
 
 def solve_with_proof(engine: Engine, program: Program, run: Run) -> Solution:
@@ -87,6 +99,17 @@ def is_confirmed(engine: Engine, program: Program, x: np.ndarray, run: Run) -> b
     """Whether the ray of an engine that has ended "infeasible" refutes the program."""
     ray = engine.ray(run)
     return ray is not None and refutes(program, x, ray)
+
+
+def _reconciled(first: _Tree, second: Solution, gap: float) -> Solution:
+    """The first answer stands if it is beyond doubt, and the second finds nothing below it."""
+    found = first.found
+    if not first.in_doubt:
+        undercuts = second.objective + gap * abs(second.objective) < found.bound
+        return second if undercuts else found
+    if found.has_values and not second.has_values:
+        return replace(found, status="limit", bound=-math.inf)
+    return second
 
 
 def _is_tight(found: Solution) -> bool:
@@ -116,10 +139,10 @@ def _branch_and_bound(
     options: Mapping[str, Any],
     start: np.ndarray | None,
     size: float | None,
-) -> tuple[Solution, bool]:
-    """HiGHS's answer, given the objective's `size` if known, and whether to doubt its bound."""
+) -> _Tree:
+    """The objective's `size`, if known, sets the scale of the costs."""
     if run.expired:
-        return Solution("limit"), False
+        return _Tree(Solution("limit"))
     engine = Engine(program, options)
     if size is not None:
         engine.fit_costs(size)
@@ -127,13 +150,16 @@ def _branch_and_bound(
         engine.start_from(start)
     status, message = engine.solve(run), engine.message
     if status in ("infeasible", "failed"):
-        return INFEASIBLE if status == "infeasible" else Solution(status, message=message), True
+        failure = INFEASIBLE if status == "infeasible" else Solution(status, message=message)
+        return _Tree(failure, in_doubt=True)
     values, bound = engine.values(), engine.tree_bound()
     bound = bound - engine.blur if math.isfinite(bound) else -math.inf
     if values is None:
-        return Solution(status, bound=bound, message=message), False
+        return _Tree(Solution(status, bound=bound, message=message))
     objective = float(program.rows(values)[-1])
     found = Solution(status, values, objective, min(bound, objective), message=message)
     allowed = max(options["mip_rel_gap"] / 2, _NEGLIGIBLE) * abs(objective)
     blurred = status == "optimal" and engine.blur > allowed > 0
-    return found, blurred or bound > objective + _NEGLIGIBLE * abs(objective)
+    overscaled = engine.overscaling(objective) > _MOST_OVERSCALING
+    in_doubt = blurred or overscaled or bound > objective + _NEGLIGIBLE * abs(objective)
+    return _Tree(found, in_doubt, engine.iterations <= _QUICK and bool(program.costs.any()))

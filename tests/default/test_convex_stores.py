@@ -119,5 +119,5 @@ def test_stretches_leave_the_whole_few_steps_to_the_same_optimum(monkeypatch, th
     warm.start_at(stretches.stitched_basis(sparse.program, sparse.periods, Run(threads=threads)))
     assert cold.solve(Run()) == warm.solve(Run()) == "optimal"
     costs = [sparse.program.rows(engine.values())[-1] for engine in (cold, warm)]
-    steps = [engine._highs.getInfo().simplex_iteration_count for engine in (cold, warm)]
+    steps = [engine.iterations for engine in (cold, warm)]
     assert costs[0] == pytest.approx(costs[1]) and steps[1] < steps[0] / 3

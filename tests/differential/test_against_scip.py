@@ -22,6 +22,10 @@ def test_a_lone_feasible_point_is_not_lost_at_any_scale(seed):
     assert trial(seed) == Trial("optimal", [], witnessed=True)
 
 
+def test_a_penalty_that_is_paid_loses_no_branch_of_the_milp():
+    assert trial(10839) == Trial("optimal", [], witnessed=True)
+
+
 @pytest.mark.parametrize(
     ("seed", "method"),
     [(4725, None), (7556, None), (30214, "solve_model"), (100976, "solve_model")],

@@ -69,6 +69,22 @@ def test_penalties_and_small_units_leave_the_optimum_and_its_proof_intact(seed, 
     assert found.objective == pytest.approx(optimum, rel=2e-6)
 
 
+def test_a_quick_milps_bound_is_checked_by_a_second_solve(monkeypatch):
+    """The first solve is made to lose the branch in which the cheap unit runs."""
+    start_from, engines = Engine.start_from, []
+
+    def losing_a_branch(engine, start):
+        if not engines:
+            engine.set_bounds(np.array([2]), np.zeros(1), np.zeros(1))
+        engines.append(engine)
+        start_from(engine, start)
+
+    monkeypatch.setattr(Engine, "start_from", losing_a_branch)
+    lp = program([10, 20, 1], [0] * 3, [9, 9, 1], [[1, 1, 0], [1, 0, -9]], [5, -np.inf], [5, 0])
+    found = run_highs(replace(lp, integer=np.arange(3) == 2), Run(), start=np.array([0, 5.0, 0]))
+    assert (found.objective, found.bound) == pytest.approx((51, 51))
+
+
 def test_nearly_parallel_rows_of_a_milp_are_not_merged():
     """Two planes under the losses, which touch them almost at the one feasible point."""
     rows = [
