@@ -8,9 +8,9 @@
 4. "Infeasible" means that no schedule passes the audit. So a quick check or a solver proves it
    only of the problem with every constraint widened by `AUDIT` (`System.as_audited`).
 5. A bound holds for every schedule that meets the constraints exactly. A schedule that uses the
-   tolerance may cost a little less, by at most `excusable`. If a bound lies further above a
-   feasible schedule, the result says so, and the bound's source is no longer believed. That is a
-   fault, unless the schedule owes its cost or its existence to the tolerance (`Witness`).
+   tolerance may cost a little less (`Witness`). If a bound lies further above a feasible
+   schedule, the result says so, and the bound's source is no longer believed. That is a fault,
+   unless the schedule owes its cost or its existence to the tolerance.
 """
 
 from typing import Any
@@ -31,10 +31,6 @@ def outward(low: Any, high: Any) -> tuple[Any, Any]:
     return low - (EDGE + ROUNDING * np.abs(low)), high + (EDGE + ROUNDING * np.abs(high))
 
 
-def excusable(value: float, steepest: float = 0.0, violation: float = 0.0) -> float:
-    """How far a sound bound may lie above the objective `value` of a feasible schedule.
-
-    `violation` is the MW by which that schedule misses its constraints in all, and `steepest`
-    the most that one MW can change the objective.
-    """
-    return _SUMMATION * max(abs(value), 1.0) + steepest * violation
+def excusable(value: float) -> float:
+    """How far rounding may carry a sound bound above the objective `value` of a schedule."""
+    return _SUMMATION * max(abs(value), 1.0)
